@@ -1,0 +1,38 @@
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's real files, which are not part of the project."""
+    if not PUBLIC_DATA.is_dir():
+        pytest.skip("needs the public data files in ../shared/data")
+    return PUBLIC_DATA
+
+
+@pytest.fixture(scope="session")
+def turbine():
+    import windbeta as wb
+
+    return wb.reference_turbine("nrel5mw")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `windbeta ...` in this process, and give its `status`, `out` and `err`."""
+    from windbeta.cli.app import run
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return call

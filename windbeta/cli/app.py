@@ -1,0 +1,68 @@
+"""The `windbeta` program: its commands, and how it ends."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from windbeta import __version__
+from windbeta.cli.console import err, out
+from windbeta.errors import InputError, WindbetaWarning
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        out.print(f"windbeta {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fatigue reliability of wind turbines. Start with: windbeta demo"""
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0 when the job ran, 2 for bad input."""
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            err.print(f"Warning: {message}", style="yellow")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", WindbetaWarning)
+        warnings.showwarning = show
+        try:
+            app(args=arguments, prog_name="windbeta", windows_expand_args=False)
+        except (InputError, OSError) as error:
+            err.print(f"Error: {error}", style="red")
+            return BAD_INPUT
+        except SystemExit as end:
+            return int(end.code or 0)
+    return 0
+
+
+def main() -> None:
+    """The entry point."""
+    for stream in (sys.stdout, sys.stderr):
+        # Windows pipes use a code page that lacks letters such as σ.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run())

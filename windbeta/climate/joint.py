@@ -1,0 +1,248 @@
+"""The joint distribution of direction, speed, turbulence, shear and density (Slot 2019, table 7)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import gamma
+
+from windbeta.errors import InputError, number
+
+if TYPE_CHECKING:
+    from windbeta.climate.design import DesignClass
+
+# Name: dimensions, unit, and the range of values that a real site can have.
+TABLES: dict[str, tuple[tuple[str, ...], str, float, float]] = {
+    "direction": (("direction",), "degree", 0, 360),
+    "wind_speed": (("wind_speed",), "m/s", 0, 200),
+    "turbulence_score": (("turbulence_score",), "1", -10, 10),
+    "speed_edges": (("speed_edges",), "m/s", 0, 400),
+    "sector_probability": (("direction",), "1", 0, 1.001),
+    "weibull_scale": (("direction",), "m/s", 0.01, 50),
+    "weibull_shape": (("direction",), "1", 0.2, 50),
+    "speed_frequency": (("direction", "speed_bin"), "1", 0, np.inf),
+    "turbulence_mean": (("direction", "wind_speed"), "m/s", 1e-6, 50),
+    "turbulence_std": (("direction", "wind_speed"), "m/s", 0, 50),
+    "turbulence_is_weibull": (("wind_speed",), "1", 0, 1),
+    "shear_mean": (("direction", "wind_speed"), "1", -3, 3),
+    "shear_std": (("direction", "wind_speed"), "1", 0, 5),
+    "conditional_shear_mean": (("direction", "wind_speed", "turbulence_score"), "1", -5, 5),
+    "conditional_shear_std": (("direction", "wind_speed", "turbulence_score"), "1", 0, 5),
+    "flow_inclination": (("direction",), "degree", -45, 45),
+}
+AIR_DENSITY_RANGE = (0.5, 1.7)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Climate:
+    """The ambient wind climate at one position.
+
+    Tables may be given as scalars or as anything that broadcasts to their shape. They are linear
+    between the speeds of `wind_speed`, and held beyond its ends.
+
+    Parameters
+    ----------
+    direction : Centres of equally wide sectors that cover the circle, in rising order [°].
+    sector_probability : Share of all time, calms included, by sector.
+    weibull_scale, weibull_shape : Of wind speed, by sector [m/s, -].
+    wind_speed : The speeds at which the tables are given [m/s].
+    turbulence_mean, turbulence_std : Of the ten-minute deviation, by sector and speed [m/s].
+    turbulence_is_weibull : By speed: Weibull where true, lognormal elsewhere.
+    shear_mean, shear_std : Of the power-law exponent, by sector and speed, over all turbulence.
+    turbulence_score, conditional_shear_mean, conditional_shear_std : Shear by sector, speed and
+        turbulence. The score is the turbulence's quantile as a standard normal value; between
+        scores the tables are linear, and beyond them held. Without them, shear does not depend
+        on turbulence.
+    speed_edges, speed_frequency : A table of frequency by sector and speed bin. Where there is
+        one, it stands in for the Weibull distribution.
+    air_density, air_density_std : Mean and deviation [kg/m³].
+    flow_inclination : By sector [°].
+    height : Above ground [m]. `assess` moves a climate that has one to the turbine's hub.
+    extreme_wind_speed : The 50-year ten-minute mean [m/s], if known.
+    design : The IEC class, if this is a design climate.
+    notes, warnings, sources : What was chosen, what was assumed, and each input file's SHA-256.
+    details : Whatever else its reader knows, such as the screening account. Must suit JSON.
+    """
+
+    direction: NDArray
+    sector_probability: NDArray
+    weibull_scale: NDArray
+    weibull_shape: NDArray
+    wind_speed: NDArray
+    turbulence_mean: NDArray
+    turbulence_std: NDArray
+    shear_mean: NDArray
+    shear_std: NDArray
+    air_density: float
+    air_density_std: float = 0.0
+    flow_inclination: NDArray = field(default_factory=lambda: np.zeros(1))
+    turbulence_is_weibull: NDArray = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    turbulence_score: NDArray | None = None
+    conditional_shear_mean: NDArray | None = None
+    conditional_shear_std: NDArray | None = None
+    speed_edges: NDArray | None = None
+    speed_frequency: NDArray | None = None
+    height: float | None = None
+    extreme_wind_speed: float | None = None
+    name: str = "site"
+    design: "DesignClass | None" = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    sources: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for group in (
+            ("turbulence_score", "conditional_shear_mean", "conditional_shear_std"),
+            ("speed_edges", "speed_frequency"),
+        ):
+            if len({getattr(self, key) is None for key in group}) > 1:
+                raise InputError(f"{self.name}: give all of {', '.join(group)}, or none.")
+        sizes = {key: np.size(getattr(self, key)) for key in TABLES if TABLES[key][0] == (key,)}
+        sizes["speed_bin"] = sizes["speed_edges"] - 1
+        for key, (dimensions, *_) in TABLES.items():
+            if getattr(self, key) is not None:
+                self._set(key, self._table(key, tuple(sizes[d] for d in dimensions)))
+        self._set("turbulence_is_weibull", self.turbulence_is_weibull.astype(bool))
+        if not np.allclose(np.diff(self.direction), self.sector_width, atol=1e-3):
+            raise InputError(f"{self.name}: the sectors must be equally wide and cover the circle.")
+        total = self.sector_probability.sum()
+        if abs(total - 1) > 1e-3:
+            raise InputError(f"{self.name}: the sectors' probabilities sum to {total:g}, not to 1.")
+        self._set("sector_probability", self.sector_probability / total)
+        for key, limits, unit in (
+            ("air_density", AIR_DENSITY_RANGE, "kg/m³"),
+            ("air_density_std", (0, 0.3), "kg/m³"),
+            ("height", (1, 1000), "m"),
+            ("extreme_wind_speed", (1, 200), "m/s"),
+        ):
+            if getattr(self, key) is not None or unit == "kg/m³":
+                self._set(key, number(f"{self.name}: {key}", getattr(self, key), *limits, unit))
+
+    def _set(self, key: str, value: Any) -> None:
+        object.__setattr__(self, key, value)
+
+    def _table(self, key: str, shape: tuple[int, ...]) -> NDArray:
+        dimensions, _, low, high = TABLES[key]
+        try:
+            values = np.broadcast_to(np.asarray(getattr(self, key), dtype=float), shape).copy()
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name}: {key} must be numbers of shape {shape}.") from None
+        bad = values[~((values >= low) & (values <= high))]
+        if bad.size:
+            raise InputError(
+                f"{self.name}: {key} holds {bad[0]:g}. Give values from {low:g} to {high:g}."
+            )
+        if dimensions == (key,) and (np.diff(values) <= 0).any():
+            raise InputError(f"{self.name}: {key} must rise.")
+        values.flags.writeable = False
+        return values
+
+    @property
+    def sector_width(self) -> float:
+        """Degrees."""
+        return 360.0 / len(self.direction)
+
+    @property
+    def mean_wind_speed(self) -> float:
+        """Over all directions [m/s]."""
+        means = self.weibull_scale * gamma(1 + 1 / self.weibull_shape)
+        if self.speed_edges is not None and self.speed_frequency is not None:
+            centres = (self.speed_edges[:-1] + self.speed_edges[1:]) / 2
+            totals = self.speed_frequency.sum(axis=1)
+            means = np.divide(self.speed_frequency @ centres, totals, out=means, where=totals > 0)
+        return float(self.sector_probability @ means)
+
+    def at(self, table: str, wind_speed: ArrayLike) -> NDArray:
+        """A table such as "turbulence_mean" at other speeds, shaped (sector, speed, ...)."""
+        return _resample(getattr(self, table), self.wind_speed, np.atleast_1d(wind_speed))
+
+    def is_weibull_at(self, wind_speed: ArrayLike) -> NDArray:
+        """Whether turbulence is Weibull, not lognormal, at each speed."""
+        speed = np.asarray(wind_speed, dtype=float)
+        return np.interp(speed, self.wind_speed, self.turbulence_is_weibull) > 0.5
+
+    def speed_probability(
+        self, edges: ArrayLike, scale_factor: float = 1.0, shape_factor: float = 1.0
+    ) -> NDArray:
+        """Share of all time in each sector and each interval between `edges` [m/s].
+
+        The factors multiply the Weibull parameters. A frequency table is stretched as its
+        Weibull fit would be.
+        """
+        scale, shape = self.weibull_scale[:, None], self.weibull_shape[:, None]
+        reduced = (np.asarray(edges, dtype=float) / (scale * scale_factor)) ** shape_factor
+        exceeded = np.exp(-(reduced**shape))
+        if self.speed_edges is not None and self.speed_frequency is not None:
+            for sector in np.flatnonzero(self.speed_frequency.any(axis=1)):
+                above = np.append(np.cumsum(self.speed_frequency[sector, ::-1])[::-1], 0.0)
+                speed = scale[sector] * reduced[sector]
+                exceeded[sector] = np.interp(speed, self.speed_edges, above / above[0])
+        return self.sector_probability[:, None] * np.maximum(-np.diff(exceeded, axis=1), 0.0)
+
+    def sector_shear(self, low: float = 3.0, high: float = 25.0) -> NDArray:
+        """Mean shear of each sector, over the time with speeds from `low` to `high` [m/s]."""
+        edges = np.linspace(low, high, 45)
+        weights = self.speed_probability(edges) + 1e-300
+        shear = self.at("shear_mean", (edges[:-1] + edges[1:]) / 2)
+        return np.average(shear, axis=1, weights=weights)
+
+    def with_speed_up(self, factor: ArrayLike) -> "Climate":
+        """The climate with every speed multiplied by `factor` (one, or one per sector).
+
+        The turbulence [m/s] that went with a speed stays with it, so intensity falls as speed
+        rises.
+        """
+        factors = np.broadcast_to(np.asarray(factor, dtype=float), self.direction.shape)
+        typical = float(self.sector_probability @ factors)
+        changes: dict[str, Any] = {
+            "weibull_scale": self.weibull_scale * factors,
+            "wind_speed": self.wind_speed * typical,
+            "design": None,
+        }
+        for key, (dimensions, *_) in TABLES.items():
+            table = getattr(self, key)
+            if table is not None and dimensions[:2] == ("direction", "wind_speed"):
+                changes[key] = np.concatenate(
+                    [
+                        _resample(table[[s]], self.wind_speed * f, changes["wind_speed"])
+                        for s, f in enumerate(factors)
+                    ]
+                )
+        if self.speed_edges is not None and self.speed_frequency is not None:
+            edges = np.unique(np.outer(factors, self.speed_edges).round(9))
+            below = np.pad(np.cumsum(self.speed_frequency, axis=1), ((0, 0), (1, 0)))
+            moved = [
+                np.interp(edges, self.speed_edges * f, below[s]) for s, f in enumerate(factors)
+            ]
+            changes |= {"speed_edges": edges, "speed_frequency": np.diff(moved).clip(0)}
+        if self.extreme_wind_speed is not None:
+            changes["extreme_wind_speed"] = self.extreme_wind_speed * typical
+        return replace(self, **changes)
+
+    def at_height(self, height: float) -> "Climate":
+        """The climate moved to `height` [m] by each sector's mean shear; turbulence stays."""
+        if self.height is None or abs(height - self.height) < 0.01:
+            return self
+        height = number("height", height, 1, 1000, "m")
+        moved = self.with_speed_up((height / self.height) ** self.sector_shear())
+        note = (
+            f"{self.name}: moved from {self.height:g} m to {height:g} m by the sectors' mean shear."
+        )
+        return replace(moved, height=height, notes=(*self.notes, note))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Climate {self.name!r}: {len(self.direction)} sectors, "
+            f"mean wind speed {self.mean_wind_speed:.2f} m/s>"
+        )
+
+
+def _resample(table: NDArray, nodes: NDArray, speeds: NDArray) -> NDArray:
+    position = np.interp(speeds, nodes, np.arange(len(nodes)))
+    left = position.astype(int)
+    right = np.minimum(left + 1, len(nodes) - 1)
+    fraction = (position - left).reshape(-1, *[1] * (table.ndim - 2))
+    return table[:, left] * (1 - fraction) + table[:, right] * fraction

@@ -1,0 +1,59 @@
+"""The error and the warning that every part of windbeta raises, and the checks that raise them."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the remedy."""
+
+
+class WindbetaWarning(UserWarning):
+    """A result stands, but rests on something that its reader should know."""
+
+
+def warn(message: str) -> str:
+    """Issue a `WindbetaWarning`, and return its text for the record."""
+    warnings.warn(message, WindbetaWarning, stacklevel=3)
+    return message
+
+
+def suggestion(word: object, options: Iterable[object]) -> str:
+    """A sentence that offers the option closest to a misspelt word, or nothing."""
+    spelled = {str(option).lower(): option for option in options}
+    close = difflib.get_close_matches(str(word).lower(), spelled, n=1)
+    return f" Did you mean {spelled[close[0]]!r}?" if close else ""
+
+
+def choose(name: str, value: T, options: Iterable[T]) -> T:
+    """Return `value` if it is one of `options`; otherwise say which there are."""
+    options = list(options)
+    if value not in options:
+        raise InputError(
+            f"{name} is {value!r}, which is not one of {', '.join(map(str, options))}."
+            + suggestion(value, options)
+        )
+    return value
+
+
+def number(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, unit: str = ""
+) -> float:
+    """Return `value` as a finite float from `low` to `high`; otherwise say what is allowed."""
+    try:
+        result = math.nan if isinstance(value, bool | str) else float(value)
+    except (TypeError, ValueError):
+        result = math.nan
+    if math.isfinite(result) and low <= result <= high:
+        return result
+    if math.isfinite(high):
+        allowed = f" from {low:g} to {high:g}"
+    else:
+        allowed = f" of at least {low:g}" if math.isfinite(low) else ""
+    shown = f"{result:g}" if math.isfinite(result) else repr(value)
+    raise InputError(f"{name} is {shown}. Give a number{allowed} {unit}".rstrip() + ".")

@@ -1,0 +1,89 @@
+"""TOML files checked against a model, with messages that name the key."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from windbeta.errors import InputError, suggestion
+from windbeta.files.paths import PathLike
+from windbeta.files.text import read_text
+
+
+class Settings(BaseModel):
+    """A table of a settings file. A key that it does not know is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+S = TypeVar("S", bound=Settings)
+
+
+def read_settings(path: PathLike, model: type[S]) -> S:
+    """Read a TOML file as `model`."""
+    try:
+        content = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: {error}. Put text in straight quotes, write decimals with a point, "
+            "and paths with / in place of \\."
+        ) from None
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        faults: dict[tuple[Any, ...], str] = {}
+        for fault in error.errors():
+            place = _place(fault, content)
+            faults.setdefault(place, f"{path}: {_describe(fault, place, model)}")
+        # A value that may take several forms fails each of them: the deepest fault is the real one.
+        deepest = [
+            text
+            for place, text in faults.items()
+            if not any(other != place and other[: len(place)] == place for other in faults)
+        ]
+        raise InputError("\n".join(deepest)) from None
+
+
+def _place(fault: Mapping[str, Any], content: Any) -> tuple[Any, ...]:
+    """The keys that lead to a fault, without the type names that pydantic puts between them."""
+    keys = []
+    for key in fault["loc"]:
+        in_list = isinstance(content, list) and isinstance(key, int) and key < len(content)
+        if in_list or (isinstance(content, dict) and key in content):
+            keys.append(key)
+            content = content[key]
+    return (*keys, fault["loc"][-1]) if fault["type"] == "missing" else tuple(keys)
+
+
+def _describe(fault: Mapping[str, Any], place: tuple[Any, ...], model: type[BaseModel]) -> str:
+    message = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    names = [key for key in place if isinstance(key, str)]
+    if not names:
+        return f"{message}."
+    *tables, key = names
+    where = f"under [{'.'.join(tables)}]" if tables else "at the top level"
+    if fault["type"] == "missing":
+        return f"{key} is missing {where}. Add it."
+    if fault["type"] == "extra_forbidden":
+        known = _keys(model, tables)
+        hint = suggestion(key, known) or f" The keys there are {', '.join(known)}."
+        return f"{key} is not a key {where}.{hint}"
+    if isinstance(fault["input"], dict):
+        return f"[{'.'.join(names)}]: {message}."
+    return f"{key} = {fault['input']!r} {where}: {message}."
+
+
+def _keys(model: type[BaseModel], tables: list[str]) -> list[str]:
+    models = [model]
+    for table in tables:
+        inner = [m.model_fields[table].annotation for m in models if table in m.model_fields]
+        models = [found for annotation in inner for found in _models(annotation)] or models
+    return list(dict.fromkeys(key for found in models for key in found.model_fields))
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)

@@ -1,0 +1,65 @@
+"""Compiled kernels: cached on disk, and run on all cores through threads."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile with numba, releasing the GIL and caching the machine code.
+
+    Use as `@kernel` or `@kernel(fastmath=True)`. numba caches beside the source, or else in the
+    user's cache folder. Where neither can be written, a private temporary folder serves.
+    """
+    if function is None:
+        return lambda later: kernel(later, **options)
+    options = {"nogil": True, "error_model": "numpy", **options}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        folder = _private_folder()
+    if folder is None:
+        return numba.njit(**options)(function)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(cache=True, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _private_folder() -> Path | None:
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    try:
+        folder = Path(tempfile.gettempdir()) / f"windbeta-kernels-{user}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    # The cache holds machine code, so nobody else may be able to write to it.
+    exposed = os.name == "posix" and (status.st_uid != user or status.st_mode & 0o077)
+    return None if exposed else folder
+
+
+def core_count() -> int:
+    """The number of cores that this process may use; `NUMBA_NUM_THREADS` lowers it."""
+    return max(1, int(numba.config.NUMBA_NUM_THREADS))
+
+
+def thread_map(
+    function: Callable[[T], R], items: Iterable[T], workers: int | None = None
+) -> list[R]:
+    """`map` on a thread per core, for functions that spend their time in kernels."""
+    items = list(items)
+    workers = min(workers or core_count(), len(items))
+    if workers <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(workers) as pool:
+        return list(pool.map(function, items))
