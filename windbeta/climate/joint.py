@@ -1,4 +1,4 @@
-"""The joint distribution of direction, speed, turbulence, shear and density (Slot 2019, table 7)."""
+"""The joint climate: direction, speed, turbulence, shear and density (Slot 2019, table 7)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

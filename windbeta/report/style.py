@@ -1,4 +1,4 @@
-"""The look of every figure. Series differ in line and marker too, so that colour is never needed."""
+"""The look of every figure. Series differ in line and marker, so that colour is never needed."""
 
 from itertools import cycle, islice
 from typing import Any
