@@ -193,14 +193,15 @@ class Climate:
         """The climate with every speed multiplied by `factor` (one, or one per sector).
 
         The turbulence [m/s] that went with a speed stays with it, so intensity falls as speed
-        rises.
+        rises. A design climate keeps the standard's turbulence and shear at each speed.
         """
         factors = np.broadcast_to(np.asarray(factor, dtype=float), self.direction.shape)
+        if self.design is not None:
+            return replace(self, weibull_scale=self.weibull_scale * factors)
         typical = float(self.sector_probability @ factors)
         changes: dict[str, Any] = {
             "weibull_scale": self.weibull_scale * factors,
             "wind_speed": self.wind_speed * typical,
-            "design": None,
         }
         for key, (dimensions, *_) in TABLES.items():
             table = getattr(self, key)

@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+HEAVY = {"numpy", "scipy", "pandas", "xarray", "numba", "sklearn", "matplotlib", "pydantic"}
+
+
+def python(code, **options):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, capture_output=True, text=True, check=True, **options).stdout
+
+
+@pytest.mark.parametrize(
+    "code", ["import windbeta", "from windbeta.cli.app import run; assert run(['--help']) == 0"]
+)
+def test_no_heavy_library_loads_before_it_is_needed(code):
+    assert not HEAVY & set(python(f"{code}; import sys; print(*sys.modules)").split())
+
+
+@pytest.mark.parametrize("home_is_writable", [True, False])
+def test_kernels_are_cached_where_the_install_is_read_only(tmp_path, home_is_writable):
+    # A file in a folder's place stops even an administrator from writing there.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "temporary").mkdir()
+    (tmp_path / "home").mkdir() if home_is_writable else (tmp_path / "home").touch()
+    (tmp_path / "installed.py").write_text(
+        "from windbeta.kernels import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    )
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
+    environment["TMPDIR"] = str(tmp_path / "temporary")
+    code = "from installed import twice; print(twice(2), len(twice.stats.cache_hits))"
+    runs = [python(code, cwd=tmp_path, env=environment).split() for _ in range(2)]
+    assert runs == [["4", "0"], ["4", "1"]]
