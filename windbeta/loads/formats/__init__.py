@@ -1,0 +1,1 @@
+"""Readers of aeroelastic output, one module for each format."""
