@@ -51,3 +51,10 @@ def series(index: int) -> dict[str, str]:
 def plain(text: object) -> str:
     """A user's text as a label: matplotlib would read what stands between $ signs as maths."""
     return str(text).replace("$", r"\$")
+
+
+def legend_above(ax: Axes, height: float = 1.0) -> None:
+    """The legend over the axes, where it hides no data."""
+    count = len(ax.get_legend_handles_labels()[1])
+    look: dict[str, Any] = {"frameon": False, "fontsize": 9, "columnspacing": 1.2}
+    ax.legend(ncols=count if count <= 5 else 3, loc="lower center", bbox_to_anchor=(0.5, height), **look)
