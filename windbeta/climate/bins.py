@@ -1,0 +1,58 @@
+"""Means by sector and speed, in which a sparse bin borrows from its neighbours."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windbeta.climate.sectors import sector_index
+
+# Terrain changes more from one 30° sector to the next than the wind does over this many m/s.
+_SECTOR_DISTANCE = 6
+
+
+class Bins:
+    """Weighted records in bins of 1 m/s, centred on whole speeds, by sector."""
+
+    def __init__(
+        self, speed: NDArray, direction: NDArray, weight: NDArray, sectors: int, speeds: int
+    ) -> None:
+        self.shape = (sectors, speeds)
+        self.speed_bin = np.minimum(speed + 0.5, speeds - 1).astype(int)
+        self.cell = sector_index(direction, sectors) * speeds + self.speed_bin
+        self.weight = weight
+        self.counts = np.bincount(self.cell, minlength=sectors * speeds)
+        sector, level = np.divmod(np.arange(sectors * speeds), speeds)
+        self._filled = np.flatnonzero(self.counts)
+        turn = np.abs(sector[:, None] - sector[self._filled])
+        turn = np.minimum(turn, sectors - turn) * 12 * _SECTOR_DISTANCE // sectors
+        self._distance = np.abs(level[:, None] - level[self._filled]) + turn
+        self._shares: dict[int, NDArray] = {}
+
+    def sums(self, values: NDArray | float, least: int, group: NDArray | None = None) -> NDArray:
+        """Weighted sums, shaped (sector, speed) or with `group` (sector, speed, group).
+
+        A bin with fewer than `least` records makes up the rest from the nearest bins.
+        """
+        groups = 1 if group is None else int(group.max()) + 1
+        index = self.cell if group is None else self.cell * groups + group
+        own = np.bincount(index, self.weight * values, len(self.counts) * groups)
+        total = self._borrowed(least) @ own.reshape(-1, groups)[self._filled]
+        return total.reshape(self.shape if group is None else (*self.shape, groups))
+
+    def mean(self, values: NDArray, least: int) -> NDArray:
+        """Weighted means, shaped (sector, speed)."""
+        return self.sums(values, least) / self.sums(1.0, least)
+
+    def of_records(self, table: NDArray) -> NDArray:
+        """Each record's value in a table that is shaped (sector, speed)."""
+        return table.ravel()[self.cell]
+
+    def _borrowed(self, least: int) -> NDArray:
+        """The share that each bin takes of each filled bin: whole rings, then part of the last."""
+        if least not in self._shares:
+            rings = self._distance.max() + 1
+            ring = np.arange(len(self.counts))[:, None] * rings + self._distance
+            counts = np.broadcast_to(self.counts[self._filled], ring.shape)
+            held = np.bincount(ring.ravel(), counts.ravel(), len(ring) * rings).reshape(-1, rings)
+            lacking = least - (held.cumsum(axis=1) - held)
+            self._shares[least] = (lacking / held.clip(1)).clip(0, 1).ravel()[ring]
+        return self._shares[least]

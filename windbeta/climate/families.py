@@ -1,0 +1,27 @@
+"""The Weibull and lognormal families, set by their mean and deviation."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammaln, ndtr
+
+# 1 / shape of a Weibull distribution, against its coefficient of variation.
+_INVERSE_SHAPES = np.geomspace(1e-4, 8, 4000)
+_VARIATIONS = np.sqrt(np.expm1(gammaln(1 + 2 * _INVERSE_SHAPES) - 2 * gammaln(1 + _INVERSE_SHAPES)))
+
+
+def weibull_parameters(variation: ArrayLike) -> tuple[NDArray, NDArray]:
+    """Scale and shape of the Weibull distribution with mean 1 and this deviation."""
+    inverse = np.interp(np.asarray(variation, dtype=float), _VARIATIONS, _INVERSE_SHAPES)
+    return np.exp(-gammaln(1 + inverse)), 1 / inverse
+
+
+def quantiles(ratio: NDArray, variation: NDArray, cell: NDArray) -> dict[str, NDArray]:
+    """By family, the quantile of each value over its mean, given `variation[cell]`."""
+    log_ratio = np.log(ratio.clip(1e-6))
+    spread = np.sqrt(np.log1p(variation**2)).clip(1e-4)[cell]
+    scale, shape = weibull_parameters(variation)
+    reduced = (shape[cell] * (log_ratio - np.log(scale)[cell])).clip(-50, 50)
+    return {
+        "lognormal": ndtr(log_ratio / spread + spread / 2),
+        "weibull": -np.expm1(-np.exp(reduced)),
+    }

@@ -1,0 +1,134 @@
+"""One door for every file that holds a climate."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from windbeta.climate.fit import fit_climate
+from windbeta.climate.joint import Climate
+from windbeta.climate.layout import Layout
+from windbeta.climate.mast import read_mast
+from windbeta.climate.mast_options import (
+    Fitting,
+    MastOptions,
+    Reading,
+    Recording,
+    checked,
+    given,
+)
+from windbeta.climate.records import hub_height_records
+from windbeta.climate.storage import read_stored_climate
+from windbeta.errors import InputError, choose
+from windbeta.files import PathLike, expand_patterns
+
+
+class ClimateOptions(MastOptions):
+    """The options of every format."""
+
+
+@dataclass(frozen=True)
+class SiteData:
+    """Climates by name, the layout if their file has one, and each mast's hub-height records."""
+
+    climates: Mapping[str, Climate]
+    layout: Layout | None = None
+    records: Mapping[str, xr.Dataset] = field(default_factory=dict)
+
+    @property
+    def climate(self) -> Climate | Mapping[str, Climate]:
+        """As `assess` takes it: the only climate, or else all of them by name."""
+        return next(iter(self.climates.values())) if len(self.climates) == 1 else self.climates
+
+
+def read_climate(
+    path: PathLike | Iterable[PathLike],
+    position: str | None = None,
+    hub_height: float | None = None,
+    **options: Any,
+) -> Climate:
+    """The joint climate from a mast's records, from site statistics, or as it was stored.
+
+    Parameters
+    ----------
+    path : A mast table (or several, by list or pattern), an IEC 61400-15-1 exchange file, a WAsP
+        `.tab`, a windIO file, or a `.nc` from `write_climate`.
+    position : The turbine or mast, where the file has several.
+    hub_height : The climate is moved there [m]. By default it stays where it was measured.
+    options : The keys of a study's [site] table, such as `air_density=1.18`.
+    """
+    site = read_climates(path, position, hub_height, **options)
+    if isinstance(site.climate, Climate):
+        return site.climate
+    raise InputError(
+        f"{path} has {len(site.climates)} positions: {', '.join(site.climates)}. "
+        "Name one as position."
+    )
+
+
+def read_climates(
+    path: PathLike | Iterable[PathLike],
+    position: str | None = None,
+    hub_height: float | None = None,
+    **options: Any,
+) -> SiteData:
+    """Like `read_climate`, but with every position, the layout and a mast's records."""
+    chosen = checked(ClimateOptions, options)
+    files = expand_patterns(path)
+    kind = _kind(files)
+    if kind == "mast":
+        _refuse_others(chosen, MastOptions.model_fields, files[0], "a mast's records")
+        mast = read_mast(files, **given(chosen, Reading))
+        records = hub_height_records(mast, hub_height, **given(chosen, Recording))
+        climate = fit_climate(records, min_records=chosen.min_records, **given(chosen, Fitting))
+        site = SiteData({climate.name: climate}, records={climate.name: records})
+    elif kind == "stored":
+        climate = _stored(files[0], chosen)
+        site = SiteData({climate.name: climate})
+    else:
+        site = _statistics(files[0], chosen)
+    if position is not None:
+        name = choose(f"{files[0].name}: position", str(position), site.climates)
+        site = replace(site, climates={name: site.climates[name]}, layout=None)
+    if hub_height is None:
+        return site
+    return replace(site, climates={k: c.at_height(hub_height) for k, c in site.climates.items()})
+
+
+def _kind(files: list[Path]) -> str:
+    suffix = files[0].suffix.lower()
+    kind = "mast"
+    if suffix == ".nc":
+        kind = "stored"
+    elif suffix in (".json", ".yaml", ".yml", ".tab"):
+        kind = "statistics"
+    if kind != "mast" and len(files) > 1:
+        raise InputError(f"Only a mast's tables join into one record. Give {files[0].name} alone.")
+    return kind
+
+
+def _refuse_others(chosen: ClimateOptions, usable: Iterable[str], path: Path, content: str) -> None:
+    """An option that would change nothing must not look as if it had."""
+    for key in sorted(chosen.model_fields_set - set(usable)):
+        if getattr(chosen, key) != ClimateOptions.model_fields[key].default:
+            raise InputError(
+                f"{path.name} holds {content}, to which {key} does not apply. Remove it."
+            )
+
+
+def _stored(path: Path, chosen: ClimateOptions) -> Climate:
+    usable = ("air_density", "flow_inclination", "extreme_wind_speed")
+    _refuse_others(chosen, usable, path, "a fitted climate")
+    changes = {key: value for key in usable if (value := getattr(chosen, key)) is not None}
+    climate = read_stored_climate(path)
+    notes = (f"{climate.name}: {key} is {value:g}, as given." for key, value in changes.items())
+    return replace(climate, **changes, notes=(*climate.notes, *notes))
+
+
+def _statistics(path: Path, chosen: ClimateOptions) -> SiteData:
+    from windbeta.climate import read_site
+
+    site = read_site(path, **given(chosen, ClimateOptions))
+    return SiteData(site.climates, site.layout)

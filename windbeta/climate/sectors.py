@@ -1,0 +1,15 @@
+"""Directions on the circle."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def sector_index(direction: ArrayLike, sectors: int = 12) -> NDArray:
+    """The sector of each direction [°]; the first is centred on north."""
+    return np.floor(np.asarray(direction) * sectors / 360 + 0.5).astype(int) % sectors
+
+
+def mean_direction(direction: ArrayLike) -> float:
+    """The direction of the mean unit vector, from 0 to below 360°. Gaps are left out."""
+    vector = np.nansum(np.exp(1j * np.radians(np.asarray(direction, dtype=float))))
+    return float(np.angle(vector, deg=True).round(9) % 360)

@@ -1,0 +1,89 @@
+"""Atmospheric stability over the sea: the Obukhov length and its classes."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from windbeta.climate.air import GRAVITY, TEMPERATURE_RANGE, measured
+from windbeta.errors import choose, number
+
+DRY_LAPSE_RATE = 0.0098  # K/m
+CRITICAL_RICHARDSON = 0.2
+UNCLASSIFIED = "unclassified"
+
+# From the most unstable to the most stable, with the Obukhov lengths [m] at which they change.
+STABILITY_CLASSES = {
+    7: (
+        "very unstable",
+        "unstable",
+        "near unstable",
+        "neutral",
+        "near stable",
+        "stable",
+        "very stable",
+    ),
+    3: ("unstable", "neutral", "stable"),
+}
+_LIMITS = {7: (-50, -100, -200, -500, 500, 200, 50, 10), 3: (-50, -200, 200, 10)}
+
+
+def bulk_richardson(
+    wind_speed: ArrayLike,
+    air_temperature: ArrayLike,
+    sea_temperature: ArrayLike,
+    height: float,
+    temperature_height: float | None = None,
+) -> NDArray:
+    """Ri = g z Δθ / (T U²), where Δθ is the air's potential temperature less the sea's.
+
+    Parameters
+    ----------
+    wind_speed : Ten-minute mean at `height` [m/s].
+    air_temperature, sea_temperature : [K]. A gap (NaN) in any input stays a gap.
+    height : Of the anemometer above the sea [m].
+    temperature_height : Of the thermometer, if it differs [m].
+    """
+    height = number("height", height, 1, 500, "m")
+    if temperature_height is None:
+        temperature_height = height
+    lapse = DRY_LAPSE_RATE * number("temperature_height", temperature_height, 0, 500, "m")
+    speed, air, sea = measured(
+        wind_speed=(wind_speed, 0, 120, "m/s"),
+        air_temperature=(air_temperature, *TEMPERATURE_RANGE, "K (°C + 273.15)"),
+        sea_temperature=(sea_temperature, *TEMPERATURE_RANGE, "K (°C + 273.15)"),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return GRAVITY * height * (air + lapse - sea) / (air * speed**2)
+
+
+def obukhov_length(
+    wind_speed: ArrayLike,
+    air_temperature: ArrayLike,
+    sea_temperature: ArrayLike,
+    height: float,
+    temperature_height: float | None = None,
+) -> NDArray:
+    """The Obukhov length L [m], from the arguments of `bulk_richardson` (temperatures in K).
+
+    z / L is 10 Ri in unstable air, and 10 Ri / (1 − 5 Ri) in stable air. L is infinite in
+    neutral air, and 0 from Ri = 0.2, where turbulence dies.
+    """
+    ri = bulk_richardson(wind_speed, air_temperature, sea_temperature, height, temperature_height)
+    with np.errstate(divide="ignore"):
+        return height * (1 - ri.clip(0, CRITICAL_RICHARDSON) / CRITICAL_RICHARDSON) / (10 * ri)
+
+
+def stability_class(obukhov_length: ArrayLike, classes: int = 3) -> NDArray:
+    """The name of each length's class, out of the 3 or the 7 of `STABILITY_CLASSES`.
+
+    The three are unstable (−200 ≤ L < −50 m), neutral (|L| > 200 m) and stable (10 < L ≤ 200 m).
+    The seven also change at −100, ±500 and 50 m. Lengths from −50 to 10 m, and gaps, are
+    "unclassified".
+    """
+    names = STABILITY_CLASSES[choose("classes", classes, STABILITY_CLASSES)]
+    (length,) = measured(obukhov_length=(obukhov_length, -np.inf, np.inf, "m"))
+    limits = np.array(_LIMITS[classes])
+    # Each limit that a length exceeds in size takes it one class nearer to neutral.
+    unstable = (length[..., None] < limits[limits < 0]).sum(axis=-1)
+    stable = (length[..., None] > limits[limits > 0]).sum(axis=-1)
+    index = np.where(stable > 0, classes + 1 - stable, unstable)
+    return np.asarray(np.array([UNCLASSIFIED, *names])[index])
