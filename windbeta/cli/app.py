@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from windbeta import __version__
+from windbeta.cli import dels
 from windbeta.cli.console import err, out
 from windbeta.errors import InputError, WindbetaWarning
 
@@ -20,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("dels")(dels.command)
 
 
 def _show_version(asked: bool) -> None:

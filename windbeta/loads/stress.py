@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windbeta.errors import InputError, choose, number
+from windbeta.files.units import convert, is_unit
 from windbeta.loads.checks import finite, matching, positive
 
 FIXED_POINT_FACTOR = 1.12
-_PREFIXES = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 
 
 def _newton_metres(unit: str) -> float:
     """The SI value of a moment's unit, however its parts are joined."""
-    known = {f"{prefix}m": factor for prefix, factor in _PREFIXES.items()}
-    spelled = "".join(letter for letter in str(unit) if letter not in " -·*.")
-    return known[choose("unit", spelled, known)]
+    if not is_unit(str(unit), "moment"):
+        raise InputError(f"unit is {unit!r}. Give the moment's unit: N m, kN m or MN m.")
+    return float(convert(1.0, unit, "moment"))
 
 
 def bending_stress(moment: ArrayLike, section_modulus: float, unit: str) -> NDArray:

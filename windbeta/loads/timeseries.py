@@ -13,6 +13,7 @@ from windbeta.loads.formats import bladed, delimited, hawc2, openfast
 from windbeta.loads.formats.recording import Recording, companion
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 
@@ -56,6 +57,19 @@ def _is_binary(path: Path) -> bool:
     return b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
 
 
+def list_channels(path: PathLike) -> "pd.DataFrame":
+    """The `number`, `name`, `unit` and `description` of each of a file's channels."""
+    import pandas as pd
+
+    recording = open_recording(path)
+    texts = recording.descriptions or [""] * len(recording.names)
+    rows = [
+        (i + recording.first_number, recording.names[i], recording.units[i], texts[i])
+        for i in recording.signals
+    ]
+    return pd.DataFrame(rows, columns=["number", "name", "unit", "description"])
+
+
 def read_timeseries(path: PathLike, channels: Sequence[str | int] | None = None) -> "xr.Dataset":
     """A run's channels as variables over `time` [s], each with the file's own `units`.
 
@@ -71,7 +85,7 @@ def read_timeseries(path: PathLike, channels: Sequence[str | int] | None = None)
 
     recording = open_recording(path)
     wanted = [channels] if isinstance(channels, str | int) else channels
-    indices = range(len(recording.names)) if wanted is None else map(recording.find, wanted)
+    indices = recording.signals if wanted is None else map(recording.find, wanted)
     variables = {}
     for i in indices:
         attributes = {"units": recording.units[i]}

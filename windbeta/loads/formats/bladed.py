@@ -54,6 +54,9 @@ def read_group(header: Path) -> Recording:
         dtype, is_text = NUMBER_TYPES[top["FORMAT"][0]], top["ACCESS"] == ["S"]
         if not len(names) == len(units) == prod(shape[:-1]) or min(shape) < 1:
             raise ValueError("DIMENS does not match VARIAB and VARUNIT")
+        for key, neutral in (("VARSCALE", 1), ("VAROFFSET", 0), ("HEADREC", 0)):
+            if any(float(value) != neutral for value in top.get(key, ())):
+                raise InputError(f"{header} uses {key}, which is not read. Export it as CSV.")
         time = _axis_values(axes[-1], shape[-1])
     except InputError:
         raise

@@ -1,37 +1,87 @@
 """Time series in CSV files and workbooks."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from windbeta import files
 from windbeta.errors import InputError
+from windbeta.files.table import Table, read_table
+from windbeta.files.units import blank_sentinels
 from windbeta.loads.formats.recording import Recording
 
-TIME_NAMES = ("time", "timestamp", "datetime", "date time", "seconds", "elapsed time", "t")
-SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
+TIME_NAMES = ("time", "timestamp", "datetime", "date time", "elapsed time", "seconds")
 
 
 def read(path: Path) -> Recording:
     """A column per channel, and one of seconds or time stamps if there is one."""
-    table = files.read_table(path)
-    clock, time = table.find(*TIME_NAMES), None
-    if clock is not None:
-        try:
-            time = table.numbers(clock)
-        except InputError:
-            stamps = table.times(clock)
-            time = np.asarray((stamps - stamps[0]).total_seconds())
-        else:
-            unit = table.units.get(clock, "").lower()
-            if unit not in SECONDS:
-                raise InputError(f"{path}: time is in {unit!r}. Give it in s, ms, min or h.")
-            time = time * SECONDS[unit]
+    table = read_table(path)
     names = list(table.columns)
+    # Further along, a column T is more likely a temperature.
+    clock = table.find(*TIME_NAMES) or (names[0] if table.find("t") == names[0] else None)
+    time = None if clock is None else _seconds(table, clock)
 
     def values(i: int) -> NDArray:
-        return table.numbers(names[i])
+        return _without_sentinels(table.numbers(names[i]))
+
+    def is_signal(i: int) -> bool:
+        if names[i] in (clock, table.find("date")):
+            return False
+        with suppress(InputError):
+            return bool(np.isfinite(table.numbers(names[i])).any())
+        # A column of words is a label; one of numbers with a word among them is a fault.
+        return any(cell.lstrip("+-.,")[:1].isdigit() for cell in table.text(names[i]))
 
     units = [table.units.get(name, "") for name in names]
-    return Recording(path, [path], time, names, units, values, (), 1, list(table.notes))
+    return Recording(
+        path, [path], time, names, units, values, (), 1, table.notes, table.find, is_signal
+    )
+
+
+def _seconds(table: Table, clock: str) -> NDArray:
+    try:
+        table.numbers(clock)
+    except InputError:
+        pass
+    else:
+        return table.complete_numbers(clock, "time")
+    if all(cell.count(":") == 2 and cell.find(":") < 3 for cell in table.text(clock)[:5]):
+        date = table.find("date")
+        if date is None:
+            return _times_of_day(table, clock)
+        column, of_day = date, clock
+    else:
+        column, of_day = clock, None
+    readings = []
+    for day_first in (True, False):
+        with suppress(InputError):
+            stamps = table.times(column, day_first, clock=of_day)
+            readings.append(np.asarray((stamps - stamps[0]).total_seconds()))
+    if not readings:
+        table.times(column, clock=of_day)
+    # Only elapsed time matters, and a record that passes midnight does not leap a month.
+    return min(readings, key=lambda seconds: np.abs(np.diff(seconds)).sum())
+
+
+def _times_of_day(table: Table, clock: str) -> NDArray:
+    seconds = np.empty(len(table))
+    for row, cell in enumerate(table.text(clock)):
+        try:
+            hours, minutes, rest = map(float, cell.replace(",", ".").split(":"))
+        except ValueError:
+            raise InputError(
+                f"{table.line(row)}: {cell!r} is not a time of day. Write it as 13:05:00.25."
+            ) from None
+        seconds[row] = 3600 * hours + 60 * minutes + rest
+    return np.unwrap(seconds, period=86400) - seconds[0]
+
+
+def _without_sentinels(values: NDArray) -> NDArray:
+    """A logger's -9999 is a gap, unless the signal passes near it: 9999 kN m is a fair moment."""
+    blanked = blank_sentinels(values)
+    if np.isnan(blanked).all():
+        return blanked
+    low, high = np.nanmin(blanked), np.nanmax(blanked)
+    is_near = (values >= low - (high - low) / 4) & (values <= high + (high - low) / 4)
+    return np.where(is_near, values, blanked)

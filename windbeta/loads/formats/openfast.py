@@ -1,6 +1,7 @@
 """OpenFAST and FAST output: text (.out) and binary (.outb)."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -70,7 +71,7 @@ def read_ascii(path: Path) -> Recording:
     """An `.out` file: any lines of description, then names, units and a row per time step."""
     lines = read_text(check_size(path)).split("\n")
     filled = [i for i, line in enumerate(lines[:1000]) if line.strip()]
-    for top, below in zip(filled, filled[1:], strict=False):  # noqa: RUF007
+    for top, below in pairwise(filled):
         names = re.findall(r'[^\s,;"]+', lines[top])
         if names and names[0].lower() == "time" and lines[below].lstrip(' \t"')[:1] in "([":
             break

@@ -20,7 +20,8 @@ class Recording:
     """One run's channels. A fault in one channel stops only those who need that channel.
 
     `values(i)` decodes channel i as float64. `time` is in seconds, or None if the file has none.
-    `first_number` is the number that the format gives to the first channel.
+    `first_number` is the number that the format gives to the first channel. A table may
+    know a column by an `alias`, and may hold columns that are not signals.
     """
 
     path: Path
@@ -32,6 +33,8 @@ class Recording:
     descriptions: Sequence[str] = ()
     first_number: int = 2
     notes: list[str] = field(default_factory=list)
+    alias: Callable[[str], str | None] = lambda name: None
+    is_signal: Callable[[int], bool] = lambda index: True
 
     @cached_property
     def names(self) -> list[str]:
@@ -42,11 +45,18 @@ class Recording:
             for number, label in enumerate(self.labels, self.first_number)
         ]
 
+    @property
+    def signals(self) -> list[int]:
+        """The indices of the channels that hold signals."""
+        return list(filter(self.is_signal, range(len(self.labels))))
+
     def find(self, name: str | int) -> int:
         """The index of a channel, from its name in any case or from its number in the file."""
         name = str(name).strip()
         if name in self.names:
             return self.names.index(name)
+        if label := self.alias(name):
+            return self.labels.index(label)
         for spellings in (self.names, self.labels):
             found = [i for i, known in enumerate(spellings) if _plain(known) == _plain(name)]
             if not found:
