@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from windbeta import __version__
-from windbeta.cli import dels
+from windbeta.cli import climate, dels
 from windbeta.cli.console import err, out
 from windbeta.errors import InputError, WindbetaWarning
 
@@ -22,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("dels")(dels.command)
+app.command("climate")(climate.command)
 
 
 def _show_version(asked: bool) -> None:

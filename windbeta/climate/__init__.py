@@ -25,6 +25,7 @@ from windbeta.climate.stability import (
     stability_class,
 )
 from windbeta.climate.storage import write_climate
+from windbeta.climate.summary import summarise_climate
 from windbeta.climate.synthetic import synthetic_mast
 from windbeta.climate.thrust import ThrustCurve
 from windbeta.climate.wakes import wake_segments, wake_turbulence
@@ -53,6 +54,7 @@ __all__ = [
     "read_mast",
     "screen",
     "stability_class",
+    "summarise_climate",
     "synthetic_mast",
     "wake_segments",
     "wake_turbulence",

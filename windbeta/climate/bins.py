@@ -27,20 +27,24 @@ class Bins:
         self._distance = np.abs(level[:, None] - level[self._filled]) + turn
         self._shares: dict[int, NDArray] = {}
 
-    def sums(self, values: NDArray | float, least: int, group: NDArray | None = None) -> NDArray:
-        """Weighted sums, shaped (sector, speed) or with `group` (sector, speed, group).
+    def own_sums(
+        self, values: NDArray | float, group: NDArray | int = 0, groups: int = 1
+    ) -> NDArray:
+        """Weighted sums of each bin's own records, shaped (sector, speed, group)."""
+        sums = np.bincount(
+            self.cell * groups + group, self.weight * values, self.counts.size * groups
+        )
+        return sums.reshape(*self.shape, groups)
 
-        A bin with fewer than `least` records makes up the rest from the nearest bins.
-        """
-        groups = 1 if group is None else int(group.max()) + 1
-        index = self.cell if group is None else self.cell * groups + group
-        own = np.bincount(index, self.weight * values, len(self.counts) * groups)
-        total = self._borrowed(least) @ own.reshape(-1, groups)[self._filled]
-        return total.reshape(self.shape if group is None else (*self.shape, groups))
+    def borrowing(self, own_sums: NDArray, least: int) -> NDArray:
+        """The sums after each bin with under `least` records took the rest from the nearest."""
+        filled = own_sums.reshape(self.counts.size, -1)[self._filled]
+        return (self._borrowed(least) @ filled).reshape(own_sums.shape)
 
     def mean(self, values: NDArray, least: int) -> NDArray:
-        """Weighted means, shaped (sector, speed)."""
-        return self.sums(values, least) / self.sums(1.0, least)
+        """Weighted means of at least `least` records, shaped (sector, speed)."""
+        total, weight = (self.borrowing(self.own_sums(v), least) for v in (values, 1.0))
+        return (total / weight)[..., 0]
 
     def of_records(self, table: NDArray) -> NDArray:
         """Each record's value in a table that is shaped (sector, speed)."""

@@ -57,7 +57,7 @@ def read_exclusions(
 
 
 def _stamps(table: Table, column: str, day_first: bool | None, open_end: str) -> NDArray:
-    stamps = table.times(column, day_first=day_first).to_numpy().astype("datetime64[s]")
+    stamps = table.times(column, day_first, allow_missing=True).to_numpy().astype("datetime64[s]")
     return np.where(np.isnat(stamps), np.datetime64(open_end, "s"), stamps)
 
 

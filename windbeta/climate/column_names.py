@@ -32,7 +32,7 @@ _MEANINGS = {
     "other": "max maximum min minimum gust count samples flag status quality qc availability avail "
     "cov var variance vertical vert vws rotor generator gen nacelle yaw wave current sea water "
     "soil dew panel logger battery batt cabinet internal enclosure sealevel msl slp power "
-    "specific vapour vapor raw sum tot diff delta cnr veer",
+    "specific vapour vapor ptemp raw sum tot diff delta cnr veer",
     "": "wind avg ave average mean val value air ambient horizontal hor rel relative standard at "
     "of exponent flow angle analog wvt wvc",
 }

@@ -62,12 +62,8 @@ def fit_climate(mast: xr.Dataset, hub_height: float | None = None, **options: An
     tables |= _shear(bins, shear.clip(-3, 3), quantile if chosen.conditional_shear else None)
     tables |= _speed(speed, sector, weight, chosen)
     mean_density = float(np.average(density, weights=weight))
-    operating = speed >= CALM
-    at_15 = tables["sector_probability"] * 1e-9 + bins.counts.reshape(bins.shape)[:, 15]
     ledger.details |= {
         "records_used": len(speed),
-        "ti15": float(np.average(tables["turbulence_mean"][:, 15], weights=at_15) / 15),
-        "mean_shear": float(np.average(shear, weights=weight * (operating + 1e-12))),
         "bin_counts": bins.counts.reshape(bins.shape).tolist(),
         "account": ledger.account,
     }
@@ -77,7 +73,7 @@ def fit_climate(mast: xr.Dataset, hub_height: float | None = None, **options: An
         **tables,
         air_density=round(mean_density, 9),
         air_density_std=round(np.average((density - mean_density) ** 2, weights=weight) ** 0.5, 9),
-        flow_inclination=_inclination(records, weight * operating, chosen, ledger),
+        flow_inclination=_inclination(records, weight * (speed >= CALM), chosen, ledger),
         height=records.attrs.get("height"),
         extreme_wind_speed=chosen.extreme_wind_speed,
         name=ledger.name,
@@ -209,10 +205,11 @@ def _shear(bins: Bins, shear: NDArray, quantile: NDArray | None) -> dict[str, An
     group = np.searchsorted(_CLASS_EDGES, quantile)
     score = departure / bins.of_records(std).clip(1e-9)
     classes = len(_CLASS_EDGES) + 1
-    sums = np.array([bins.sums(score**k, FOR_CONDITIONAL, group) for k in range(3)])
-    sums = np.pad(sums, [(0, 0)] * 3 + [(0, classes - sums.shape[-1])])
-    # Three records' worth of the whole bin steady a class that has few of its own.
-    count, first, second = sums + np.reshape([3, 0, 3], (3, 1, 1, 1))
+    own = np.array([bins.own_sums(values, group, classes) for values in (1.0, score, score**2)])
+    # Five records' worth of all directions steady a class that has few of its own.
+    pooled = _pooled(bins, 4 * FOR_CONDITIONAL) @ own.sum(axis=1) + np.reshape([1, 0, 1], (3, 1, 1))
+    sums = np.array([bins.borrowing(part, FOR_CONDITIONAL) for part in own])
+    count, first, second = sums + 5 * (pooled / pooled[0])[:, None]
     shift = first / count
     spread = np.sqrt((second / count - shift**2).clip(0))
     edges = ndtri(np.r_[0, _CLASS_EDGES, 1])

@@ -42,6 +42,12 @@ class SiteData:
         """As `assess` takes it: the only climate, or else all of them by name."""
         return next(iter(self.climates.values())) if len(self.climates) == 1 else self.climates
 
+    def at(self, position: str | int) -> "SiteData":
+        """One position alone."""
+        name = choose("position", str(position).strip(), self.climates)
+        records = {name: self.records[name]} if name in self.records else {}
+        return SiteData({name: self.climates[name]}, records=records)
+
 
 def read_climate(
     path: PathLike | Iterable[PathLike],
@@ -90,8 +96,7 @@ def read_climates(
     else:
         site = _statistics(files[0], chosen)
     if position is not None:
-        name = choose(f"{files[0].name}: position", str(position), site.climates)
-        site = replace(site, climates={name: site.climates[name]}, layout=None)
+        site = site.at(position)
     if hub_height is None:
         return site
     return replace(site, climates={k: c.at_height(hub_height) for k, c in site.climates.items()})

@@ -135,17 +135,9 @@ def _complete(values: dict[str, NDArray], least: int, ledger: Ledger) -> None:
             raise InputError(f"{ledger.name}: {known:,} records have a usable {name}. {remedy}.")
         if not missing.any():
             continue
-        if name == "turbulence":
-            sector = sector_index(np.nan_to_num(values["direction"]))
-            likeness = (sector + np.random.default_rng(0).random(len(speed))) / 12
-            donor = _nearest_known((speed + 0.5).astype(int) + likeness, missing)
-            values[name][missing] = values[name][donor] * (speed[missing] + 1) / (speed[donor] + 1)
-        else:
-            # The jitter keeps records that are logged alike from all taking the same donor.
-            turbulence = values["turbulence"] + np.random.default_rng(1).random(len(speed)) / 50
-            likeness = turbulence / (1 + turbulence)
-            donor = _nearest_known((speed + 0.5).astype(int) + likeness, missing)
-            values[name][missing] = values[name][donor]
+        donor = _nearest_known(_likeness(values, name), missing)
+        gain = (speed[missing] + 1) / (speed[donor] + 1) if name == "turbulence" else 1.0
+        values[name][missing] = values[name][donor] * gain
         ledger.count(f"No {name}: taken from a like record", values=missing.sum())
         share = missing[operating].mean()
         if share > MANY_GAPS:
@@ -153,6 +145,18 @@ def _complete(values: dict[str, NDArray], least: int, ledger: Ledger) -> None:
                 f"{share:.0%} of the records have no usable {name}. Each takes that of a record "
                 "with like wind."
             )
+
+
+def _likeness(values: dict[str, NDArray], lacking: str) -> NDArray:
+    """A key that sorts by speed bin, then by sector, then by turbulence or else shear."""
+    # The jitter keeps records that were logged alike from all taking the same donor.
+    jitter = np.random.default_rng(0).random(len(values["wind_speed"]))
+    other = values["shear" if lacking == "turbulence" else "turbulence"] + jitter / 50
+    place = np.where(np.isnan(other), jitter, 0.5 + 0.5 * other / (1 + np.abs(other)))
+    if lacking != "direction":
+        direction = np.where(np.isnan(values["direction"]), 360 * jitter, values["direction"])
+        place = (sector_index(direction) + place) / 12
+    return np.floor(values["wind_speed"] + 0.5) + place
 
 
 def _nearest_known(key: NDArray, missing: NDArray) -> NDArray:

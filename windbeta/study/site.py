@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from windbeta.climate.formats import ClimateOptions, SiteData, read_climates
 from windbeta.climate.mast_options import LongTerm, given
 from windbeta.errors import InputError
-from windbeta.files import PathLike, expand_patterns
+from windbeta.files import PathLike, Settings, expand_patterns, read_settings
 
 
 class SourceSettings(ClimateOptions):
@@ -39,6 +39,20 @@ class SiteSettings(SourceSettings):
         return self
 
 
+class _AnySite(SiteSettings):
+    uncertainty: Any = None
+
+
+class _AnyStudy(Settings):
+    model_config = ConfigDict(extra="ignore")
+    site: _AnySite
+
+
+def read_site_table(path: PathLike) -> SiteSettings:
+    """The [site] table of a study file, whatever else the file holds."""
+    return read_settings(path, _AnyStudy).site
+
+
 def load_site(settings: SiteSettings, folder: PathLike, hub_height: float | None) -> SiteData:
     """Read what [site] names. Paths start from `folder`, and climates stand at `hub_height` [m]."""
     common = given(settings, SourceSettings)
@@ -53,7 +67,8 @@ def load_site(settings: SiteSettings, folder: PathLike, hub_height: float | None
                 "Set position there."
             )
         climates[name] = replace(next(iter(site.climates.values())), name=name)
-        records |= dict.fromkeys([name] if site.records else [], *site.records.values())
+        if site.records:
+            records[name] = next(iter(site.records.values()))
     return SiteData(climates, records=records)
 
 

@@ -1,0 +1,48 @@
+"""A climate in a few figures."""
+
+from typing import Any
+
+import numpy as np
+
+from windbeta.climate.characteristic import characteristic_turbulence
+from windbeta.climate.faults import CALM
+from windbeta.climate.joint import Climate
+
+_FROM_MASTS = ("records_read", "records_used", "start", "end", "years", "recovery")
+_FROM_MASTS += ("wind_variability", "long_term", "account")
+
+
+def summarise_climate(climate: Climate) -> dict[str, Any]:
+    """The headline figures, as plain values that suit JSON.
+
+    `ti15` is the mean turbulence intensity at 15 m/s, and `mean_shear` the mean from 3 to 25 m/s.
+    What only a mast can tell, such as `records_used`, is `None` for other sources.
+    """
+    # Where no wind reaches these speeds, the sectors count by their share of all time.
+    floor = 1e-12 * climate.sector_probability
+    at_15 = climate.speed_probability([14.5, 15.5])[:, 0] + floor
+    operating = climate.speed_probability([CALM, 25])[:, 0] + floor
+    intensity = climate.at("turbulence_mean", 15)[:, 0] / 15
+    characteristic = characteristic_turbulence(climate, 15)[:, 0] / 15
+    shear = climate.sector_shear(CALM, 25)
+    return {
+        "name": climate.name,
+        "height": climate.height,
+        "mean_wind_speed": climate.mean_wind_speed,
+        "ti15": float(np.average(intensity, weights=at_15)),
+        "characteristic_ti15": float(np.average(characteristic, weights=at_15)),
+        "mean_shear": float(np.average(shear, weights=operating)),
+        "air_density": climate.air_density,
+        **{key: climate.details.get(key) for key in _FROM_MASTS},
+        "sectors": {
+            "direction": climate.direction.tolist(),
+            "probability": climate.sector_probability.tolist(),
+            "weibull_scale": climate.weibull_scale.tolist(),
+            "weibull_shape": climate.weibull_shape.tolist(),
+            "ti15": intensity.tolist(),
+            "mean_shear": shear.tolist(),
+        },
+        "notes": list(climate.notes),
+        "warnings": list(climate.warnings),
+        "sources": dict(climate.sources),
+    }
