@@ -8,9 +8,27 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from windbeta.surrogates.domain import Domain as Domain
+    from windbeta.surrogates.estimators import Kriging as Kriging
+    from windbeta.surrogates.estimators import PolynomialChaos as PolynomialChaos
+    from windbeta.surrogates.estimators import ResponseSurface as ResponseSurface
+    from windbeta.surrogates.reference import reference_folder as reference_folder
+    from windbeta.surrogates.reference import reference_turbine as reference_turbine
+    from windbeta.surrogates.training import train_turbine as train_turbine
+    from windbeta.surrogates.turbine import Component as Component
+    from windbeta.surrogates.turbine import Turbine as Turbine
+    from windbeta.surrogates.turbine_file import read_turbine as read_turbine
 
 _HOMES = {
     "Domain": "domain",
+    "Kriging": "estimators",
+    "PolynomialChaos": "estimators",
+    "ResponseSurface": "estimators",
+    "reference_folder": "reference",
+    "reference_turbine": "reference",
+    "train_turbine": "training",
+    "Component": "turbine",
+    "Turbine": "turbine",
+    "read_turbine": "turbine_file",
 }
 __all__ = [*_HOMES]
 

@@ -1,0 +1,129 @@
+"""A turbine model: its geometry, and its fatigue loads as functions of the ten-minute climate."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windbeta.climate.thrust import ThrustCurve
+from windbeta.errors import InputError, choose
+from windbeta.files.paths import PathLike
+from windbeta.surrogates.domain import WIND_INPUTS, Domain
+from windbeta.surrogates.models import Model, check_covariance_size, features, log_power_mean
+
+
+@dataclass(frozen=True)
+class Component:
+    """One of a turbine model's outputs: a sensor's DEL for the Wöhler exponent `m`."""
+
+    name: str
+    sensor: str
+    m: float
+    unit: str = ""
+
+    @property
+    def column(self) -> str:
+        """Its name in the turbine's `runs`."""
+        return f"{self.sensor}_m{self.m:g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Turbine:
+    """A fitted turbine, from `reference_turbine`, `read_turbine` or `train_turbine`.
+
+    Attributes
+    ----------
+    rotor_diameter, hub_height : [m].
+    cut_in, cut_out, rated_speed : [m/s].
+    components : Everything that can be predicted, by name.
+    domain : The inputs, and the region that the runs cover.
+    method : "kriging", "pce" or "response_surface".
+    runs : The inputs and DELs that it was fitted to.
+    """
+
+    name: str
+    rotor_diameter: float
+    hub_height: float
+    cut_in: float
+    cut_out: float
+    rated_speed: float
+    thrust: ThrustCurve
+    domain: Domain
+    components: Mapping[str, Component]
+    default_components: tuple[str, ...]
+    method: str
+    models: Mapping[str, Model]  # By `Component.column`.
+    runs: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    sources: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def further_inputs(self) -> tuple[str, ...]:
+        """The inputs beyond the five of the wind climate, such as wave height."""
+        return tuple(name for name in self.domain.inputs if name not in WIND_INPUTS)
+
+    def predict(self, frame: Any, components: str | Sequence[str] | None = None) -> pd.DataFrame:
+        """Each component's DEL as the m-th power mean over seeds; by default the default ones.
+
+        `frame` is a DataFrame, or a mapping of arrays, with a column for each input. Above the
+        domain's turbulence the DEL grows in proportion; other inputs are held at their bounds.
+        """
+        inputs, excess = self._features(frame)
+        return self._table(
+            frame, components, lambda model, m: excess * np.exp(log_power_mean(model, inputs, m))
+        )
+
+    def scatter(self, frame: Any, components: str | Sequence[str] | None = None) -> pd.DataFrame:
+        """The standard deviation of one seed's ln DEL: about its relative scatter."""
+        inputs, _ = self._features(frame)
+        return self._table(frame, components, lambda model, _: model.scatter(inputs))
+
+    def log_covariance(self, frame: Any, component: str) -> NDArray:
+        """The covariance of the model's own error in ln DEL between rows, shaped (row, row)."""
+        model = self.models[self.component(component).column]
+        inputs, _ = self._features(frame)
+        check_covariance_size(len(inputs))
+        return model.covariance(inputs)
+
+    def component(self, name: str) -> Component:
+        """The component of this name."""
+        return self.components[choose("component", name, self.components)]
+
+    def save(self, path: PathLike) -> None:
+        """Write a netCDF file for `read_turbine` and `windbeta assess`."""
+        from windbeta.surrogates.turbine_file import write_turbine
+
+        write_turbine(self, path)
+
+    def _features(self, frame: Any) -> tuple[NDArray, NDArray]:
+        """The models' inputs at the nearest point of the domain, and turbulence over its bound."""
+        values, names = self.domain.columns(frame), self.domain.inputs
+        for name in ("wind_speed", "turbulence", "air_density"):
+            column = values[:, names.index(name)]
+            if (column < 0).any():
+                row = int(np.argmin(column))
+                raise InputError(f"{name} is {column[row]:g} in row {row}. It cannot be negative.")
+        held = np.clip(values, *self.domain.corners(values[:, 0]))
+        turbulence = names.index("turbulence")
+        excess = np.maximum(values[:, turbulence] / held[:, turbulence], 1.0)
+        return features(self.domain, held), excess
+
+    def _table(
+        self, frame: Any, names: Any, value: Callable[[Model, float], NDArray]
+    ) -> pd.DataFrame:
+        names = self.default_components if names is None else names
+        wanted = [self.component(name) for name in ([names] if isinstance(names, str) else names)]
+        if not wanted:
+            raise InputError(f"Name at least one of the components {', '.join(self.components)}.")
+        columns = {each.name: value(self.models[each.column], each.m) for each in wanted}
+        return pd.DataFrame(columns, index=frame.index if isinstance(frame, pd.DataFrame) else None)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Turbine {self.name}: {self.method} on {len(self.runs)} runs, "
+            f"for {', '.join(self.default_components)}>"
+        )
