@@ -2,6 +2,7 @@
 
 from windbeta.climate.air import air_density
 from windbeta.climate.characteristic import characteristic_shear, characteristic_turbulence
+from windbeta.climate.checks import iec_checks
 from windbeta.climate.corrections import (
     correct_rounding,
     detrended_turbulence,
@@ -9,6 +10,7 @@ from windbeta.climate.corrections import (
     wind_variability,
 )
 from windbeta.climate.design import DesignClass, as_design_class, design_climate
+from windbeta.climate.effective import effective_turbulence
 from windbeta.climate.fit import fit_climate
 from windbeta.climate.formats import read_climate
 from windbeta.climate.joint import Climate
@@ -18,6 +20,8 @@ from windbeta.climate.mast import read_mast
 from windbeta.climate.records import hub_height_records
 from windbeta.climate.screening import screen
 from windbeta.climate.sectors import mean_direction
+from windbeta.climate.site import Site
+from windbeta.climate.site_files import read_layout, read_site, write_site
 from windbeta.climate.stability import (
     STABILITY_CLASSES,
     bulk_richardson,
@@ -28,6 +32,7 @@ from windbeta.climate.storage import write_climate
 from windbeta.climate.summary import summarise_climate
 from windbeta.climate.synthetic import synthetic_mast
 from windbeta.climate.thrust import ThrustCurve
+from windbeta.climate.thrust_files import read_thrust_curve
 from windbeta.climate.wakes import wake_segments, wake_turbulence
 
 __all__ = [
@@ -35,6 +40,7 @@ __all__ = [
     "Climate",
     "DesignClass",
     "Layout",
+    "Site",
     "ThrustCurve",
     "air_density",
     "as_design_class",
@@ -45,13 +51,18 @@ __all__ = [
     "correct_to_long_term",
     "design_climate",
     "detrended_turbulence",
+    "effective_turbulence",
     "fit_climate",
     "hub_height_records",
+    "iec_checks",
     "least_rounded_turbulence",
     "mean_direction",
     "obukhov_length",
     "read_climate",
+    "read_layout",
     "read_mast",
+    "read_site",
+    "read_thrust_curve",
     "screen",
     "stability_class",
     "summarise_climate",
@@ -60,4 +71,5 @@ __all__ = [
     "wake_turbulence",
     "wind_variability",
     "write_climate",
+    "write_site",
 ]

@@ -36,6 +36,7 @@ class Dialect:
     units: list[str]
     width: int
     has_values: bool
+    text_columns: list[int]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -90,6 +91,10 @@ def _kind(cell: str) -> str:
     return "value" if decimal_marks(cell) or looks_like_stamp(cell) else "text"
 
 
+def _is_worded(cell: str) -> bool:
+    return not (is_missing(cell) or decimal_marks(cell))
+
+
 def _filled(cells: list[str]) -> int:
     return sum(1 for cell in cells if cell.strip())
 
@@ -119,8 +124,10 @@ def _with_separator(records: list[tuple[int, str]], separator: str, told: bool) 
     data = below[len(unit_rows) :]
     headings = _headings(rows, header, separator)
     units = [tidy(cell).strip("[]() ") for cell in unit_rows[0]] if unit_rows else []
-    sample = (cell for _, cells in data[:15] + data[15:][-15:] for cell in cells)
-    evidence = decimal_evidence(sample).most_common(1)
+    sample = [cell for _, cells in data[:15] + data[15:][-15:] for cell in cells]
+    marked = [cell for cell in sample if "." in cell or "," in cell]
+    evidence = decimal_evidence(marked[:60]).most_common(1)
+    first_row = data[0][1] if data else []
     return Dialect(
         separator=separator,
         decimal=evidence[0][0] if evidence else None,
@@ -130,6 +137,7 @@ def _with_separator(records: list[tuple[int, str]], separator: str, told: bool) 
         units=units,
         width=max([len(headings), *(len(cells) for _, cells in data)]),
         has_values=bool(valued and data),
+        text_columns=[j for j, cell in enumerate(first_row) if _is_worded(cell)],
     )
 
 

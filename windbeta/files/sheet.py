@@ -50,6 +50,7 @@ class Sheet:
         self._frame = self._parse(
             decimal=self.decimal or ".",
             na_values=_QUICK_MISSING,
+            dtype=dict.fromkeys(self.dialect.text_columns, object),
             float_precision="round_trip" if len(self._body) < _EXACT_BYTES else None,
         )
         self._records = self._filled_records()
@@ -69,7 +70,8 @@ class Sheet:
     def numbers(self, column: str) -> NDArray[np.float64]:
         """A column as floats, with NaN where a value is missing or infinite."""
         if self.is_numeric(column):
-            values = self._frame[self._positions[column]].to_numpy(np.float64)[self._records]
+            values = self._frame[self._positions[column]].to_numpy(np.float64)
+            values = values.copy() if len(values) == len(self) else values[self._records]
         else:
             values = parse_numbers(
                 self.text(column), self.decimal, lambda row: f"{self.line(row)}, column {column}"

@@ -195,7 +195,9 @@ def stamps_from_numbers(
 ) -> tuple[NDArray[np.datetime64], list[str]]:
     """Numbers as times: digits such as 202104031410, spreadsheet days, or Unix time."""
     low, high = values.min(), values.max()
-    if (values % 1 == 0).all() and any(1900 <= low / 10**n < 2030 + 70 * (n != 6) for n in (4, 6, 8, 10)):  # fmt: skip
+    # Ten digits from 2033 on would be Unix time as well.
+    is_spelled = any(1900 <= low / 10**n < 2100 for n in (4, 8, 10)) or 1950e6 <= low < 2033e6
+    if is_spelled and (values % 1 == 0).all():
         return parse_stamps(values.astype(np.int64).astype(str).tolist(), None, place)
     if low >= 25569 and high < 73051:  # 1970 to 2100
         seconds = (values - 25569) * 86400

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from pathlib import Path
 
+import numpy as np
+
 from windbeta.errors import InputError
 from windbeta.files.paths import PathLike, existing_file
 
@@ -76,9 +78,16 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
             text, guessed = _legacy_text(data)
             data = text.encode("utf-8")
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _plain_line_ends(data)
     # Loggers and fixed-width exports pad with NUL, and DOS programs end on Ctrl-Z.
     return data.replace(b"\0", b"").removesuffix(b"\x1a"), guessed
+
+
+def _plain_line_ends(data: bytes) -> bytes:
+    codes = np.frombuffer(data, np.uint8)
+    if (codes.take(np.flatnonzero(codes == 13) + 1, mode="clip") == 10).all():
+        return data.replace(b"\r", b"")  # Several times quicker than looking for the pair.
+    return re.sub(rb"\r\r\n|\r\n?", b"\n", data)
 
 
 def _wide_encoding(data: bytes) -> str | None:

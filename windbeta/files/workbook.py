@@ -2,9 +2,12 @@
 
 import csv
 import datetime
+import html
 import io
+import re
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -26,6 +29,16 @@ def is_workbook(path: Path) -> bool:
     if is_cut:
         raise InputError(f"{path} is damaged or cut short. Copy or save it again.")
     return False
+
+
+def sheet_titles(path: Path) -> list[str]:
+    """The names of a workbook's sheets, without reading their cells."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as file:
+            index = file.read(1_000_000).decode("utf-8", "replace")
+    except (zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path} is a damaged workbook ({error}). Save it again.") from None
+    return [html.unescape(name) for name in re.findall(r'sheet\b[^<>]*?\bname="([^"]*)"', index)]
 
 
 def read_sheets(
@@ -50,7 +63,7 @@ def read_sheets(
                 pages = [_page(book.worksheets, sheet, path)]
             for page in pages:
                 page.reset_dimensions()  # Some programs record them wrongly.
-            return {page.title: list(page.iter_rows(values_only=True)) for page in pages}
+            return {page.title: list(map(tuple, page.values)) for page in pages}
     except InputError:
         raise
     except Exception as error:  # Damage shows as any of many zip, XML and key errors.
