@@ -107,12 +107,13 @@ def _parsed(settings: list[str]) -> dict[str, Any]:
 def _read(
     files: list[Path], position: str | None, hub_height: float | None, options: dict[str, Any]
 ) -> "SiteData":
-    from windbeta.climate.formats import read_climates
+    from windbeta.climate.formats import ClimateOptions, read_climates
+    from windbeta.climate.mast_options import checked, given
     from windbeta.study.site import load_site, read_site_table
 
     if files[0].suffix.lower() != ".toml":
-        position = options.pop("position", position)
-        return read_climates(files, position, options.pop("hub_height", hub_height), **options)
+        chosen = checked(ClimateOptions, options)
+        return read_climates(files, position, hub_height, **given(chosen, ClimateOptions))
     if len(files) > 1 or options:
         raise InputError(f"{files[0]} names its own files and options. Set them under [site].")
     site = load_site(read_site_table(files[0]), files[0].parent, hub_height)
@@ -120,10 +121,14 @@ def _read(
 
 
 def _write(site: "SiteData", target: Path) -> None:
-    from windbeta.climate import write_climate, write_exchange
+    from windbeta.climate import Layout, Site, write_climate, write_site
 
     if target.suffix.lower() != ".nc":
-        write_exchange(site, target)
+        layout = site.layout
+        if layout is None and len(site.climates) == 1:
+            # The form has air density and inclination only for turbines.
+            layout = Layout(x=[0], y=[0], name=list(site.climates))
+        write_site(Site(layout, site.climates, form=site.as_read and site.as_read.form), target)
     elif len(site.climates) == 1:
         write_climate(*site.climates.values(), target)
     else:

@@ -47,6 +47,11 @@ def select(table: Table, options: Reading, ledger: Ledger) -> Selection:
 
     speeds = _with_heights(found("speed"), table, options, ledger)
     spreads = [channel for quantity in SPREADS for channel in found(quantity)]
+    if not named.keys() & SPREADS:
+        # A cup that was given another height takes its deviation along.
+        heights = {cup.column: cup.height for cup in speeds}
+        moved = {(c.height, c.sensor): heights[c.column] for c in known if c.column in heights}
+        spreads = [replace(c, height=moved.get((c.height, c.sensor), c.height)) for c in spreads]
     cups = _paired(speeds, spreads, bool(named.keys() & SPREADS), ledger)
     vanes = found("direction")
     if "direction" not in named:
@@ -94,10 +99,10 @@ def _with_heights(
             '[site.columns], such as speed = { 80 = "its name" }.'
         )
     placed = [channel for channel in speeds if channel.height]
-    if placed and options.measurement_height not in (None, *(c.height for c in placed)):
+    if placed and options.height not in (None, *(c.height for c in placed)):
         raise InputError(
-            f"{ledger.name}: {placed[0].column} stands at {placed[0].height:g} m, not at the "
-            "measurement_height. Give the heights under [site.columns] instead."
+            f"{ledger.name}: {placed[0].column} stands at {placed[0].height:g} m, not at "
+            f"height = {options.height:g}. Give the heights under [site.columns] instead."
         )
     chosen = placed or speeds[:1]
     left = [channel.column for channel in speeds if channel not in chosen]

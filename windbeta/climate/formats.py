@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import xarray as xr
+from pydantic import Field
 
 from windbeta.climate.fit import fit_climate
 from windbeta.climate.joint import Climate
@@ -20,13 +21,27 @@ from windbeta.climate.mast_options import (
     given,
 )
 from windbeta.climate.records import hub_height_records
+from windbeta.climate.site import Site
+from windbeta.climate.site_files import is_site_file, read_site
 from windbeta.climate.storage import read_stored_climate
-from windbeta.errors import InputError, choose
-from windbeta.files import PathLike, expand_patterns
+from windbeta.errors import InputError, number
+from windbeta.files import PathLike, Settings, expand_patterns
 
 
-class ClimateOptions(MastOptions):
+class StatisticsOptions(Settings):
+    """The options that only `read_site` has."""
+
+    turbulence_intensity: Annotated[float, Field(ge=0.01, le=0.5)] | None = None
+    structure_correction: bool = False
+    crs: str | None = None
+
+
+class ClimateOptions(StatisticsOptions, MastOptions):
     """The options of every format."""
+
+
+_FOR_STORED = ("air_density", "flow_inclination", "extreme_wind_speed")
+_FOR_STATISTICS = (*_FOR_STORED, "shear", "height", *StatisticsOptions.model_fields)
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,8 @@ class SiteData:
     climates: Mapping[str, Climate]
     layout: Layout | None = None
     records: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    as_read: Site | None = None
+    """A statistics file's whole content, before its climates were moved to the hub."""
 
     @property
     def climate(self) -> Climate | Mapping[str, Climate]:
@@ -44,9 +61,10 @@ class SiteData:
 
     def at(self, position: str | int) -> "SiteData":
         """One position alone."""
-        name = choose("position", str(position).strip(), self.climates)
+        name = str(position).strip()
+        climate = (self.as_read or Site(None, self.climates)).climate(name)
         records = {name: self.records[name]} if name in self.records else {}
-        return SiteData({name: self.climates[name]}, records=records)
+        return SiteData({name: climate}, records=records)
 
 
 def read_climate(
@@ -66,21 +84,23 @@ def read_climate(
     options : The keys of a study's [site] table, such as `air_density=1.18`.
     """
     site = read_climates(path, position, hub_height, **options)
-    if isinstance(site.climate, Climate):
-        return site.climate
-    raise InputError(
-        f"{path} has {len(site.climates)} positions: {', '.join(site.climates)}. "
-        "Name one as position."
-    )
+    sources = next(iter(site.climates.values())).sources
+    return Site(None, site.climates, sources=sources).climate()
 
 
 def read_climates(
     path: PathLike | Iterable[PathLike],
     position: str | None = None,
     hub_height: float | None = None,
+    layout: Layout | None = None,
     **options: Any,
 ) -> SiteData:
-    """Like `read_climate`, but with every position, the layout and a mast's records."""
+    """Like `read_climate`, but with every position, the file's layout and a mast's records.
+
+    `layout` says where to read a windIO grid.
+    """
+    if hub_height is not None:
+        hub_height = number("hub_height", hub_height, 1, 1000, "m")
     chosen = checked(ClimateOptions, options)
     files = expand_patterns(path)
     kind = _kind(files)
@@ -94,12 +114,13 @@ def read_climates(
         climate = _stored(files[0], chosen)
         site = SiteData({climate.name: climate})
     else:
-        site = _statistics(files[0], chosen)
+        site = _statistics(files[0], chosen, layout)
     if position is not None:
         site = site.at(position)
     if hub_height is None:
         return site
-    return replace(site, climates={k: c.at_height(hub_height) for k, c in site.climates.items()})
+    moved = {name: climate.at_height(hub_height) for name, climate in site.climates.items()}
+    return replace(site, climates=moved)
 
 
 def _kind(files: list[Path]) -> str:
@@ -107,7 +128,7 @@ def _kind(files: list[Path]) -> str:
     kind = "mast"
     if suffix == ".nc":
         kind = "stored"
-    elif suffix in (".json", ".yaml", ".yml", ".tab"):
+    elif is_site_file(files[0]):
         kind = "statistics"
     if kind != "mast" and len(files) > 1:
         raise InputError(f"Only a mast's tables join into one record. Give {files[0].name} alone.")
@@ -124,16 +145,14 @@ def _refuse_others(chosen: ClimateOptions, usable: Iterable[str], path: Path, co
 
 
 def _stored(path: Path, chosen: ClimateOptions) -> Climate:
-    usable = ("air_density", "flow_inclination", "extreme_wind_speed")
-    _refuse_others(chosen, usable, path, "a fitted climate")
-    changes = {key: value for key in usable if (value := getattr(chosen, key)) is not None}
+    _refuse_others(chosen, _FOR_STORED, path, "a fitted climate")
+    changes = {key: value for key in _FOR_STORED if (value := getattr(chosen, key)) is not None}
     climate = read_stored_climate(path)
     notes = (f"{climate.name}: {key} is {value:g}, as given." for key, value in changes.items())
     return replace(climate, **changes, notes=(*climate.notes, *notes))
 
 
-def _statistics(path: Path, chosen: ClimateOptions) -> SiteData:
-    from windbeta.climate import read_site
-
-    site = read_site(path, **given(chosen, ClimateOptions))
-    return SiteData(site.climates, site.layout)
+def _statistics(path: Path, chosen: ClimateOptions, layout: Layout | None) -> SiteData:
+    _refuse_others(chosen, _FOR_STATISTICS, path, "site statistics")
+    site = read_site(path, layout=layout, **{key: getattr(chosen, key) for key in _FOR_STATISTICS})
+    return SiteData(site.climates, site.layout, as_read=site)

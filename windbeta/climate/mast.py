@@ -72,7 +72,7 @@ def read_mast(paths: PathLike | Iterable[PathLike], **options: Any) -> xr.Datase
     time, values = to_ten_minutes(time, values, chosen.detrend, ledger)
     _check_mean_speed(values["wind_speed"], columns["wind_speed"], ledger)
     ledger.notes[:0], ledger.warnings[:0] = table.notes, table.warnings
-    heights = [cup.height or chosen.measurement_height or np.nan for cup, _ in selection.cups]
+    heights = [cup.height or chosen.height or np.nan for cup, _ in selection.cups]
     labels = {"anemometer": columns["wind_speed"], "height": ("anemometer", heights)}
     if selection.vanes:
         labels["vane"] = columns["direction"]

@@ -48,7 +48,7 @@ class Reading(Settings):
     units: Units = Units()
     metadata: Path | None = None
     cleaning_file: Path | None = None
-    measurement_height: Height | None = None
+    height: Height | None = None
     day_first: bool | None = None
     sheet: str | None = None
     decimal: str | None = None

@@ -172,8 +172,7 @@ def _move(
 ) -> float | None:
     if height is None:
         ledger.warn(
-            "the speed's height is unknown, so it is taken for hub height. "
-            "Set measurement_height under [site]."
+            "the speed's height is unknown, so it is taken for hub height. Set height under [site]."
         )
     elif hub_height is not None and hub_height != height:
         values["wind_speed"] *= (hub_height / height) ** values["shear"].clip(*MOVING_SHEAR)

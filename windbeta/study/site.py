@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from pydantic import ConfigDict, model_validator
 
+from windbeta.climate import Layout
 from windbeta.climate.formats import ClimateOptions, SiteData, read_climates
 from windbeta.climate.mast_options import LongTerm, given
 from windbeta.errors import InputError
@@ -53,11 +54,16 @@ def read_site_table(path: PathLike) -> SiteSettings:
     return read_settings(path, _AnyStudy).site
 
 
-def load_site(settings: SiteSettings, folder: PathLike, hub_height: float | None) -> SiteData:
-    """Read what [site] names. Paths start from `folder`, and climates stand at `hub_height` [m]."""
+def load_site(
+    settings: SiteSettings, folder: PathLike, hub_height: float | None, layout: Layout | None = None
+) -> SiteData:
+    """Read what [site] names. Paths start from `folder`, and climates stand at `hub_height` [m].
+
+    The study's own `layout` says where to read a windIO grid.
+    """
     common = given(settings, SourceSettings)
     if not settings.masts:
-        return _load(common, Path(folder), hub_height)
+        return _load(common, Path(folder), hub_height, layout)
     climates, records = {}, {}
     for name, mast in settings.masts.items():
         site = _load(common | given(mast, SourceSettings), Path(folder), hub_height)
@@ -72,7 +78,9 @@ def load_site(settings: SiteSettings, folder: PathLike, hub_height: float | None
     return SiteData(climates, records=records)
 
 
-def _load(options: dict[str, Any], folder: Path, hub_height: float | None) -> SiteData:
+def _load(
+    options: dict[str, Any], folder: Path, hub_height: float | None, layout: Layout | None = None
+) -> SiteData:
     options = dict(options)
     files, position = expand_patterns(options.pop("file"), folder), options.pop("position", None)
     for key in ("metadata", "cleaning_file"):
@@ -83,4 +91,4 @@ def _load(options: dict[str, Any], folder: Path, hub_height: float | None) -> Si
         options["long_term"] = source.model_copy(
             update={"file": expand_patterns(source.file, folder)}
         )
-    return read_climates(files, position, hub_height, **options)
+    return read_climates(files, position, hub_height, layout, **options)

@@ -64,7 +64,7 @@ def test_obukhov_length_from_the_bulk_richardson_number():
 def test_neutral_supercritical_and_calm_air():
     length = obukhov_length([10, 1, 0, np.nan], [283, 290, 290, 283], 283.196, 20)
     assert stability_class(length).tolist() == ["neutral", *["unclassified"] * 3]
-    with pytest.raises(InputError, match="273.15"):
+    with pytest.raises(InputError, match=r"273\.15"):
         obukhov_length(10, 10, 12, 20)
 
 

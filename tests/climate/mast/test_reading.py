@@ -49,7 +49,7 @@ def test_a_column_map_reads_names_that_say_nothing(frame, save):
         ({"dayfirst": True}, "Did you mean 'day_first'"),
         ({"rounding_step": float("nan")}, "rounding_step holds nan"),
         ({"units": {"speed": "furlongs"}}, "not a unit of speed"),
-        ({"measurement_height": 100}, "stands at 80 m"),
+        ({"height": 100}, "stands at 80 m"),
         ({"detrend": True}, "a minute or less"),
     ],
 )
@@ -244,8 +244,8 @@ def test_one_unplaced_cup_needs_assumptions_and_says_so(frame, save):
     names = {"Timestamp": "time", "Spd80m": "ws", "Spd80mStd": "ws_std", "Dir80m": "wd"}
     path = save(frame[list(names)].rename(columns=names))
     told = " ".join(read_climate(path, hub_height=90).warnings)
-    assert all(key in told for key in ("Set shear", "Set air_density", "Set measurement_height"))
-    records = hub_height_records(read_mast(path, measurement_height=45), 90, shear=0.1)
+    assert all(key in told for key in ("Set shear", "Set air_density", "Set height"))
+    records = hub_height_records(read_mast(path, height=45), 90, shear=0.1)
     assert_allclose(records.wind_speed[0], frame.Spd80m[6] * 2**0.1)
 
 
