@@ -1,42 +1,20 @@
-"""Fatigue reliability of wind turbines.
+"""Fatigue reliability of wind turbines."""
 
-Every name loads on first use, so that importing the package costs nothing.
-"""
-
-from importlib import import_module
-from typing import Any
+from windbeta.lazy import lazy_names
 
 __version__ = "0.1.0"
 
-_PACKAGES = (
-    "climate",
-    "files",
-    "loads",
-    "monitoring",
-    "reliability",
-    "report",
-    "study",
-    "surrogates",
+__all__, __getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "climate": "climate Layout",
+        "errors": "InputError WindbetaWarning",
+        "files": "files",
+        "loads": "loads",
+        "monitoring": "monitoring",
+        "reliability": "reliability Evaluator assess assess_layouts load_index",
+        "report": "report",
+        "study": "study",
+        "surrogates": "surrogates read_turbine reference_turbine",
+    },
 )
-_HOMES = {
-    "InputError": "errors",
-    "WindbetaWarning": "errors",
-    "Layout": "climate",
-    "read_turbine": "surrogates",
-    "reference_turbine": "surrogates",
-    "assess": "reliability",
-    "load_index": "reliability",
-}
-__all__ = [*_HOMES, *_PACKAGES]
-
-
-def __getattr__(name: str) -> Any:
-    if name in _PACKAGES:
-        return import_module(f"{__name__}.{name}")
-    if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from windbeta import __version__
-from windbeta.cli import assess, campaign, climate, dels, demo, train
+from windbeta.cli import assess, campaign, climate, dels, demo, monitor, train
 from windbeta.cli.console import err, out
 from windbeta.errors import InputError, WindbetaWarning
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command("demo")(demo.command)
 app.command("assess")(assess.command)
 app.command("dels")(dels.command)
+app.command("monitor")(monitor.command)
 app.add_typer(campaign.app, name="campaign")
 app.command("train")(train.command)
 app.command("climate")(climate.command)

@@ -240,6 +240,11 @@ class Climate:
             f"mean wind speed {self.mean_wind_speed:.2f} m/s>"
         )
 
+    def _repr_html_(self) -> str:
+        from windbeta.climate.overview import climate_html
+
+        return climate_html(self)
+
 
 def _resample(table: NDArray, nodes: NDArray, speeds: NDArray) -> NDArray:
     position = np.interp(speeds, nodes, np.arange(len(nodes)))

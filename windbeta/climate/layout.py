@@ -3,12 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
 
+from windbeta.display import html_summary
 from windbeta.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_TURBINES = 20_000
 SPEED_UP_RANGE = (0.5, 2.0)
@@ -87,6 +92,32 @@ class Layout:
     def place(self) -> str:
         """How messages refer to this layout."""
         return next(iter(self.sources), "The layout")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per turbine, with the columns of a layout file that this layout uses."""
+        import pandas as pd
+
+        columns: dict[str, Any] = {"name": self.name, "x": self.x, "y": self.y}
+        for key, is_used in {
+            "mast": self.mast is not None,
+            "speed_up": (self.speed_up != 1).any(),
+            "flow_inclination": not np.isnan(self.flow_inclination).all(),
+        }.items():
+            columns |= {key: getattr(self, key)} if is_used else {}
+        return pd.DataFrame(columns)
+
+    def nearest(self) -> tuple[NDArray, NDArray]:
+        """The distance to each turbine's nearest neighbour [m], and that neighbour's index."""
+        points = np.column_stack([self.x, self.y])
+        distance, other = KDTree(points).query(points, k=2)
+        return distance[:, 1], other[:, 1]
+
+    def _repr_html_(self) -> str:
+        distance = self.nearest()[0]
+        facts = {"extent": f"{np.ptp(self.x):.0f} m × {np.ptp(self.y):.0f} m"}
+        facts |= {"closest pair": f"{distance.min():.0f} m"} if len(self) > 1 else {}
+        table = self.to_frame().round({"x": 0, "y": 0}).assign(nearest=distance.round())
+        return html_summary(f"Layout of {len(self)} turbines", facts, table, self.warnings)
 
     def __repr__(self) -> str:
         return f"<Layout of {len(self)} turbines, {np.ptp(self.x):.0f} m × {np.ptp(self.y):.0f} m>"

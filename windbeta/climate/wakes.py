@@ -21,7 +21,7 @@ def wake_turbulence(wind_speed: ArrayLike, spacing: ArrayLike, thrust: ArrayLike
     spacing : Distance to the neighbour [rotor diameters]; infinite for none.
     thrust : The neighbour's thrust coefficient [-].
     """
-    root = np.sqrt(thrust)
+    root = np.sqrt(thrust)  # Written so that a thrust of zero gives zero.
     return np.asarray(wind_speed) * root / (1.5 * root + 0.8 * np.asarray(spacing))
 
 

@@ -141,13 +141,23 @@ def write_workbook(sheets: Mapping[str, "pd.DataFrame"], path: PathLike) -> None
         book.save(temporary)
 
 
-def write_netcdf(dataset: "xr.Dataset", path: PathLike, kind: str) -> None:
-    """Write a Dataset, marked with its `kind` (such as "climate") and the format version."""
+def write_netcdf(
+    dataset: "xr.Dataset",
+    path: PathLike,
+    kind: str,
+    groups: Mapping[str, "xr.Dataset"] | None = None,
+) -> None:
+    """Write a Dataset, marked with its `kind` (such as "climate") and the format version.
+
+    Further Datasets go into `groups` of the same file.
+    """
     marked = dataset.assign_attrs(
         windbeta_kind=kind, format_version=FORMAT_VERSION, windbeta_version=__version__
     )
     with atomic_path(path) as temporary:
         marked.to_netcdf(temporary, engine="h5netcdf")
+        for name, group in (groups or {}).items():
+            group.to_netcdf(temporary, mode="a", group=name, engine="h5netcdf")
 
 
 def read_netcdf(path: PathLike, kind: str) -> "xr.Dataset":

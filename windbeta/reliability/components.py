@@ -61,6 +61,8 @@ class Component:
         default it follows from `m`.
     constant_load : A lifetime load that does not depend on the climate, such as that of starts
         and stops (Slot 2019, eq. 12). It is a DEL in the turbine model's unit and convention.
+    cross_sensor : The moment at right angles to `sensor`, for a tower that the directional
+        method is to treat. That of "tower_fore_aft" is "tower_side_side".
     """
 
     name: str
@@ -68,6 +70,7 @@ class Component:
     m: float | None = None
     uncertainty: ModelUncertainty | str | None = None
     constant_load: float = 0.0
+    cross_sensor: str | None = None
 
     def __post_init__(self) -> None:
         if self.m is not None:

@@ -5,6 +5,7 @@ annual beta of the last year is the target. The site then moves the mean and the
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -76,6 +77,29 @@ def site_margin(
     median_shift = (site_variance - design_variance) / (2 * m)
     mean = _design_mean(math.sqrt(design_variance), target) + median_shift - m * np.log(ratio)
     return Margin(mean, np.sqrt(site_variance))
+
+
+def site_margins(
+    components: Sequence[Component],
+    load_ratio: NDArray,
+    sigma_site: NDArray,
+    sigma_design: NDArray,
+    sigma_proxy: NDArray,
+    target: Target,
+) -> Margin:
+    """`site_margin` of several components, which run along the last axis of every array."""
+    margins = [
+        site_margin(
+            part,
+            load_ratio[..., c],
+            sigma_site[..., c],
+            sigma_design[c],
+            sigma_proxy[..., c],
+            target,
+        )
+        for c, part in enumerate(components)
+    ]
+    return Margin(*(np.stack(column, axis=-1) for column in zip(*margins, strict=True)))
 
 
 def annual_beta(

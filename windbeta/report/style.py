@@ -57,4 +57,6 @@ def legend_above(ax: Axes, height: float = 1.0) -> None:
     """The legend over the axes, where it hides no data."""
     count = len(ax.get_legend_handles_labels()[1])
     look: dict[str, Any] = {"frameon": False, "fontsize": 9, "columnspacing": 1.2}
-    ax.legend(ncols=count if count <= 5 else 3, loc="lower center", bbox_to_anchor=(0.5, height), **look)
+    ax.legend(
+        ncols=count if count <= 5 else 3, loc="lower center", bbox_to_anchor=(0.5, height), **look
+    )

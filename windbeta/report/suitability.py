@@ -1,0 +1,111 @@
+"""The suitability report, and the other files of an assessment."""
+
+import json
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from windbeta import reliability
+from windbeta.files import PathLike, atomic_folder, write_csv, write_text, write_workbook
+from windbeta.report import farm_figures, tables, turbine_figures
+from windbeta.report.page import figure_html, render
+from windbeta.report.selection import highest_index, label, one_turbine
+from windbeta.surrogates.reference import REFERENCE_TURBINES
+
+MOST_TURBINES = 200
+Analyses = Mapping[str, xr.Dataset] | None
+
+
+def write_outputs(results: xr.Dataset, folder: PathLike, analyses: Analyses = None) -> list[Path]:
+    """Write `report.html`, `results.csv`, `results.xlsx` and `results.nc`: all, or none.
+
+    `analyses` are by the names that `windbeta.study.StudyResults` lists.
+    """
+    with atomic_folder(folder) as staging:
+        write_report(results, staging / "report.html", analyses)
+        write_csv(reliability.results_table(results), staging / "results.csv", "%.10g")
+        write_workbook(tables.workbook_sheets(results, analyses or {}), staging / "results.xlsx")
+        reliability.write_results(results, staging / "results.nc", analyses)
+        return [Path(folder) / file.name for file in sorted(staging.iterdir())]
+
+
+def write_report(results: xr.Dataset, path: PathLike, analyses: Analyses = None) -> None:
+    """Write the suitability report: one HTML file that needs nothing else."""
+    analyses, best = dict(analyses or {}), reliability.select_layout(results)
+    order = (-highest_index(best).max("component")).argsort().to_numpy()
+    shown = best.isel(turbine=sorted(order[:MOST_TURBINES]))
+    names = shown["turbine"].values
+    html = render(
+        "suitability.html",
+        title=results.attrs.get("title", "Site suitability"),
+        sentences=tables.verdict_sentences(best),
+        best=best,
+        shown=shown,
+        worst=one_turbine(best),
+        verdicts=tables.verdicts(shown).to_dict("records"),
+        rows=reliability.results_table(shown).to_dict("records"),
+        ranking=_ranking(results),
+        analyses=analyses,
+        by_turbine={
+            name: each.sel(turbine=each["turbine"].isin(names))
+            for name, each in analyses.items()
+            if "turbine" in each.dims
+        },
+        figures=_figures(results, best, analyses),
+        is_reference=results.attrs["turbine_model"] in REFERENCE_TURBINES,
+        settings=tables.settings(results),
+        label=label,
+        index_text=tables.index_text,
+        from_json=json.loads,
+    )
+    write_text(html, path)
+
+
+def _ranking(results: xr.Dataset) -> list[dict[Any, Any]]:
+    if "layout" not in results.dims:
+        return []
+    return reliability.rank_layouts(results).head(MOST_TURBINES).reset_index().to_dict("records")
+
+
+def _figures(
+    results: xr.Dataset, best: xr.Dataset, analyses: Mapping[str, xr.Dataset]
+) -> dict[str, Any]:
+    def figure(draw: Callable[..., Any], caption: str, of: xr.Dataset = best, **look: Any) -> Any:
+        return figure_html(partial(draw, of), caption, **{"size": (5.2, 3.6)} | look)
+
+    farm, one, name = farm_figures, turbine_figures, one_turbine(best)["turbine"].item()
+    compass: dict[str, Any] = {"polar": True, "size": (5.2, 3.9)}
+    share = "sobol" if tables.settings(best)["correlation"] == "none" else "shapley"
+    figures = {
+        "layout": figure(
+            farm.plot_layout,
+            "The layout. The margin is 1 less the turbine's highest load index or beta index.",
+            size=(9.0, 4.4 if best.sizes["turbine"] <= 30 else 6.2),
+            wide=True,
+        ),
+        "load_index": figure(farm.plot_indices, "Load index: the site's load over the class's."),
+        "beta_index": figure(
+            partial(farm.plot_indices, index="beta_index"), "Beta index: target beta over beta."
+        ),
+        "rose": figure(one.plot_wind_rose, f"Wind rose at {name}.", **compass),
+        "speed": figure(one.plot_speed_distribution, f"Wind speed at {name}."),
+        "turbulence": figure(one.plot_turbulence, f"Turbulence at {name}, against the class."),
+        "by_speed": figure(one.plot_damage_by_speed, f"Damage of {name} by wind speed."),
+        "by_direction": figure(
+            one.plot_damage_by_direction, f"Damage of {name} by direction.", **compass
+        ),
+        "sobol": figure(
+            partial(one.plot_sobol, share=share), f"What makes the load of {name} uncertain."
+        ),
+        "sensitivity": figure(one.plot_sensitivity, f"What decides the beta of {name}."),
+        "years": figure(one.plot_beta_by_year, f"Annual beta of {name}.", size=(6.4, 3.6)),
+    }
+    if "layout" in results.dims:
+        figures["ranking"] = figure(farm.plot_ranking, "The candidates.", results, size=(6.4, 3.6))
+    if "measurement" in analyses:
+        caption, value = "The measurement options by value.", analyses["measurement"]
+        figures["value"] = figure(farm.plot_measurement_value, caption, value, size=(6.4, 3.4))
+    return figures

@@ -1,0 +1,93 @@
+"""A study file in, an assessment and its analyses out."""
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import xarray as xr
+
+from windbeta import reliability
+from windbeta.errors import InputError, WindbetaWarning
+from windbeta.files import PathLike, existing_file, file_hash, read_settings, read_text
+from windbeta.reliability.results import as_attribute
+from windbeta.study.analyses import Case, run_analyses
+from windbeta.study.inputs import design_class_of, layouts_of, options_of, turbine_of
+from windbeta.study.schema import Study
+from windbeta.study.site import load_site
+from windbeta.tasks import Progress
+
+
+@dataclass(frozen=True)
+class StudyResults:
+    """The `results` of `assess` or `assess_layouts`, and further `analyses` by name.
+
+    The names are "measurement", "classes", "curtailment", "load_methods", "records" and "tower".
+    Of several layouts, the analyses are those of the best.
+    """
+
+    results: xr.Dataset
+    analyses: Mapping[str, xr.Dataset] = field(default_factory=dict)
+
+
+def run_study(path: PathLike, progress: Progress | None = None) -> StudyResults:
+    """Do all that `windbeta assess` does, apart from writing files."""
+    path = existing_file(path)
+    study, folder, report = read_settings(path, Study), path.parent, progress or (lambda *_: None)
+    report("Reading the inputs", 0, 1)
+    with _naming(path):
+        design_class, turbine = design_class_of(study.turbine), turbine_of(study.turbine, folder)
+        options = options_of(study, turbine)
+        reliability.Options.of(options)
+    layouts = layouts_of(study.layout, folder)
+    site = load_site(study.site, folder, turbine.hub_height)
+    report("Reading the inputs", 1, 1)
+
+    if study.layout.candidates:
+        results = reliability.assess_layouts(
+            turbine,
+            site.climate,
+            layouts,
+            design_class,
+            scheduler=study.layout.scheduler,
+            progress=progress,
+            **options,
+        )
+        best = reliability.select_layout(results)
+        layout = layouts[best["layout"].item()]
+        own = options.get("turbine_uncertainty", {})
+        options["turbine_uncertainty"] = {name: own[name] for name in own if name in layout.name}
+    else:
+        layout = next(iter(layouts.values()), site.layout)  # type: ignore[arg-type]
+        results = best = reliability.assess(
+            turbine, site.climate, layout, design_class, progress=progress, **options
+        )
+
+    case = Case(study, folder, turbine, site, layout, design_class, options, best)
+    with _naming(path), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WindbetaWarning)
+        analyses = run_analyses(case, report)
+    known = json.loads(results.attrs["warnings"])
+    for each in caught:
+        if not any(text.endswith(str(each.message)) for text in known):
+            known.append(str(each.message))
+            warnings.warn(each.message, stacklevel=2)
+    hashes = {path.name: file_hash(path)} | json.loads(results.attrs["input_hashes"])
+    results = results.assign_attrs(
+        title=study.title,
+        study=read_text(path),
+        warnings=as_attribute(known),
+        input_hashes=as_attribute(hashes),
+    )
+    return StudyResults(results, analyses)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Faults in the settings are found far from the file, so its name is added here."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
