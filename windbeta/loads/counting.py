@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windbeta.errors import choose, number
+from windbeta.errors import InputError, choose, number
 from windbeta.loads.checks import RESIDUES, gap_error, one_signal, skips_gaps
 from windbeta.loads.cycles import Cycles
 from windbeta.loads.four_point import close_cycles, turns_kernel
 from windbeta.loads.simd import WORD
 
-PIECE = 1 << 16
+PIECE = 1 << 15
 
 
 def turns_by_piece(
@@ -100,8 +100,11 @@ def count_cycles(
     """
     choose("residue", residue, RESIDUES)
     gate, stack = number("gate", gate, 0), Residue()
-    pieces = turns_by_piece(one_signal(signal), skips_gaps(gaps))
+    values = one_signal(signal)
+    pieces = turns_by_piece(values, skips_gaps(gaps))
     closed = [gated(stack.extend(*turns), gate) for turns in pieces]
+    if len(values) and not stack.depth:
+        raise InputError("The signal is all gaps (NaN). Leave it out.")
     return Cycles.concatenate([*closed, gated(stack.cycles(residue), gate)])
 
 

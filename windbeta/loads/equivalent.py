@@ -1,5 +1,6 @@
 """Damage-equivalent loads, straight from signals and combined over seeds and bins."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -52,7 +53,7 @@ def damage_equivalent_load(
     """
     is_single = type(m) in (int, float)
     make: Callable[..., NDArray] = _single_term if is_single else power_terms
-    terms = make(m, number("gate", gate, 0))
+    terms = make(m, 0.0 if gate == 0 else number("gate", gate, 0))
     loads = equivalent_ranges(signal, terms, positive("n_eq", n_eq), residue, gaps, axis, workers)
     if is_single or np.ndim(m) == 0:
         return loads.item() if loads.ndim == 1 else loads[..., 0]
@@ -80,13 +81,15 @@ def equivalent_ranges(
     closed = residue != "half" and choose("residue", residue, RESIDUES) == "closed"
     skip, values = skips_gaps(gaps), as_samples(signal)
     threads = None if workers is None else int(number("workers", workers, 1))
-    if values.ndim == 1 and axis is None:
-        rows = values[None]
-    else:
-        values = _time_last(signal, values, axis)
-        rows = values.reshape(np.prod(values.shape[:-1], dtype=int), values.shape[-1])
+    fused = fused_kernel(values.dtype)
+    if values.ndim == 1 and axis is None and not skip:
+        results = np.empty((1, len(terms)))
+        if fused(values[None], terms, n_eq, closed, results) >= 0:
+            raise gap_error(values, skip)
+        return results[0]
+    values = _time_last(signal, values, axis)
+    rows = values.reshape(math.prod(values.shape[:-1]), values.shape[-1])
     results = np.empty((len(rows), len(terms)))
-    fused = fused_kernel(rows.dtype)
 
     def count(span: tuple[int, int]) -> int:
         first, stop = span
@@ -125,7 +128,7 @@ def _time_last(signal: Any, values: NDArray, axis: int | None) -> NDArray:
         axis = signal.dims.index("time")
     if axis is not None:
         return np.moveaxis(values, int(choose("axis", axis, range(-values.ndim, values.ndim))), -1)
-    rows, samples = values.shape[-2:]
+    rows, samples = (1, *values.shape)[-2:]
     if rows > samples and (0 < samples < 3 or hasattr(signal, "columns")):
         raise InputError(
             f"The signal has shape {values.shape}, so time seems to run down its columns. "

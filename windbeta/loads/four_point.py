@@ -17,10 +17,20 @@ from numba import types, uint64
 from numpy.typing import NDArray
 
 from windbeta.kernels import kernel
-from windbeta.loads.simd import WORD, compare_steps, lowest_bit
+from windbeta.loads.simd import WORD, append_marked, compare_steps, fetch_ahead, lowest_bit
 
-BLOCK = 4096
+BLOCK = 8192
 ONE, TWO, THREE = np.uint64(1), np.uint64(2), np.uint64(3)
+
+
+@kernel(inline="always")
+def _copy_word(signal: NDArray, start: int, spare: NDArray) -> None:
+    """Copy 65 samples side by side; past the signal's end, its last sample repeats."""
+    there = uint64(min(WORD + 1, len(signal) - start))
+    for i in range(there):
+        spare[i] = signal[uint64(start) + i]
+    for i in range(there, uint64(WORD + 1)):
+        spare[i] = signal[-1]
 
 
 @kernel
@@ -35,16 +45,17 @@ def find_turns(signal: NDArray, spare: NDArray, points: NDArray, places: NDArray
     first = 0
     while first < last and signal[first + 1] == signal[first]:
         first += 1
-    count = uint64(0)
+    count = 0
     # As if the signal had come from the other side, so that its start is a turn.
     rising = uint64(first < last and signal[first + 1] < signal[first])
     is_adjacent = signal.strides[0] == signal.itemsize
     for start in range(first, last, WORD):
-        if is_adjacent and start + WORD <= last:
+        is_in_place = is_adjacent and start + WORD <= last
+        if is_in_place:
+            fetch_ahead(signal, start)
             up, down, finite = compare_steps(signal, start)
         else:
-            for i in range(WORD + 1):
-                spare[i] = signal[uint64(min(start + i, last))]
+            _copy_word(signal, start, spare)
             up, down, finite = compare_steps(spare, np.int64(0))
         if not finite:
             return -1
@@ -52,17 +63,49 @@ def find_turns(signal: NDArray, spare: NDArray, points: NDArray, places: NDArray
         rose = (~down + up + rising) ^ ~down ^ up
         turns = (rose & down) | (~rose & up)
         rising = (up | (rose & ~down)) >> uint64(WORD - 1)
-        while turns:
-            place = uint64(start) + lowest_bit(turns)
-            points[count] = signal[place]
-            if places is not None:
-                places[count] = place
-            count += ONE
-            turns &= turns - ONE
+        if places is not None:
+            left, slot = turns, uint64(count)
+            while left:
+                places[slot] = uint64(start) + lowest_bit(left)
+                left, slot = left & (left - ONE), slot + ONE
+        if is_in_place:
+            count = append_marked(signal, start, turns, points, count)
+        else:
+            count = append_marked(spare, 0, turns, points, count)
     points[count] = signal[last]
     if places is not None:
         places[count] = last
-    return np.int64(count + ONE)
+    return count + 1
+
+
+@kernel
+def sweep_cycles(points: NDArray, found: int, steps: NDArray, ranges: NDArray) -> tuple[int, int]:
+    """Take most closed cycles out of turning points; give the points left and the ranges written.
+
+    A range below the one before it, and not above the one after, is a cycle whatever else is
+    taken out. So a sweep takes all of them at once, without the stack's unpredictable branches.
+    `points` and `steps` need room for 65 more values than were `found`.
+    """
+    count = 0
+    while found > WORD // 2:
+        for i in range(uint64(found - 1)):
+            steps[i] = abs(points[i + ONE] - points[i])
+        # Steps that fall for ever mark no cycle at or past the end.
+        for i in range(WORD + 1):
+            steps[uint64(found - 1 + i)] = -1.0 - i
+        kept, fell, spilled = 0, uint64(0), uint64(0)
+        for start in range(0, found, WORD):
+            _, down, _ = compare_steps(steps, start)
+            cycles = ((down << ONE) | fell) & ~down
+            present = ~uint64(0) >> uint64(max(start + WORD - found, 0))
+            count = append_marked(steps, start, cycles & present, ranges, count)
+            stay = ~(cycles | (cycles << ONE) | spilled) & present
+            kept = append_marked(points, start, stay, points, kept)
+            fell, spilled = down >> uint64(WORD - 1), cycles >> uint64(WORD - 1)
+        found, before = kept, found
+        if 8 * found > 7 * before:
+            break
+    return found, count
 
 
 @kernel
@@ -148,7 +191,8 @@ def _equivalent_ranges(
 ) -> int:
     """Write (Σ n·range^m / n_eq)^(1/m) per signal and term; give the first row with a gap or -1."""
     spare = np.empty(WORD + 1, signals.dtype)
-    points, stack, ranges = np.empty(BLOCK + 1), np.empty(2 * BLOCK), np.empty(2 * BLOCK)
+    points, steps = np.empty(BLOCK + 2 * WORD), np.empty(BLOCK + 2 * WORD)
+    stack, ranges = np.empty(2 * BLOCK), np.empty(2 * BLOCK)
     sums = np.empty(len(terms) + 1)
     for row in range(len(signals)):
         sums[:] = 0.0
@@ -163,8 +207,9 @@ def _equivalent_ranges(
                 ranges = np.empty(len(stack))
                 for i in range(depth):
                     stack[i] = old[i]
-            depth, count = close_cycles(points[:found], stack, depth, ranges, None)
-            add_powers(ranges[:count], 1.0, terms, sums)
+            found, swept = sweep_cycles(points, found, steps, ranges)
+            depth, count = close_cycles(points[:found], stack, depth, ranges[swept:], None)
+            add_powers(ranges[: swept + count], 1.0, terms, sums)
         if closed:
             _, count = close_cycles(stack[:depth].copy(), stack, depth, ranges, None)
         else:

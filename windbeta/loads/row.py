@@ -182,6 +182,7 @@ def _samples(recording: Recording, i: int, first: int, job: Job, row: Row) -> ND
 
 def count_file(job: Job, path: PathLike) -> Row:
     recording, row = open_recording(path), Row()
+    row.warnings += recording.warnings
     first, duration = _window(recording, job, row)
     n_eq = job.n_eq or job.frequency * duration
     row.values |= {"duration": duration, "n_eq": n_eq}

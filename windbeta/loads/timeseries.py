@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windbeta.errors import InputError
+from windbeta.errors import InputError, warn
 from windbeta.files import PathLike, existing_file, file_hash
 from windbeta.loads.formats import bladed, delimited, hawc2, openfast
-from windbeta.loads.formats.recording import Recording, companion
+from windbeta.loads.formats.recording import Recording, companion, is_binary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ def open_recording(path: PathLike) -> Recording:
         ".sel": hawc2.read,
         ".$pj": bladed.read_run,
     }
-    if suffix == ".dat" and _is_binary(path):
+    if suffix == ".dat" and is_binary(path):
         raise InputError(f"{path} has no {path.stem}.sel beside it. Copy both of HAWC2's files.")
     read = bladed.read_group if suffix.startswith(".%") else readers.get(suffix, delimited.read)
     recording = read(path)
@@ -49,12 +49,6 @@ def open_recording(path: PathLike) -> Recording:
                 "Keep one run in a file, with its rows in time order."
             )
     return recording
-
-
-def _is_binary(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = file.read(4096)
-    return b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
 
 
 def list_channels(path: PathLike) -> "pd.DataFrame":
@@ -75,7 +69,7 @@ def read_timeseries(path: PathLike, channels: Sequence[str | int] | None = None)
 
     Reads OpenFAST (`.out`, `.outb`), HAWC2 (`.sel` or `.dat`), Bladed (`.$NN` or `.%NN` for one
     group, `.$PJ` for all) and tables such as CSV. Where channels share a name, each gets its
-    number, as in "Mx coo: tower #17". The attributes are `notes` and `sources` (name and SHA-256).
+    number, as in "Mx coo: tower #17". The attributes are `notes`, `warnings` and `sources`.
 
     Parameters
     ----------
@@ -94,4 +88,6 @@ def read_timeseries(path: PathLike, channels: Sequence[str | int] | None = None)
         variables[recording.names[i]] = ("time", recording.values(i), attributes)
     clock = {} if recording.time is None else {"time": ("time", recording.time, {"units": "s"})}
     sources = "\n".join(f"{file.name}: {file_hash(file)}" for file in recording.files)
-    return xr.Dataset(variables, clock, {"notes": "\n".join(recording.notes), "sources": sources})
+    record = {"notes": "\n".join(recording.notes), "sources": sources}
+    record["warnings"] = "\n".join(map(warn, recording.warnings))
+    return xr.Dataset(variables, clock, record)

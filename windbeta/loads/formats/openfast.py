@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from windbeta.errors import InputError
 from windbeta.files import read_text
-from windbeta.loads.formats.recording import Recording, check_size, short_file, text_block
+from windbeta.loads.formats.recording import (
+    Recording,
+    check_size,
+    is_binary,
+    short_file,
+    text_block,
+)
 
 # The format ids. All but UNPACKED hold 16-bit integers, with a scale and an offset per channel.
 PACKED_TIME, REGULAR_TIME, UNPACKED, NAME_LENGTH_GIVEN = 1, 2, 3, 4
@@ -49,6 +55,9 @@ def read_binary(path: Path) -> Recording:
     names, units = texts[1 : channels + 1], texts[channels + 2 :]
     ticks = take("<i4", steps if kind == PACKED_TIME else 0)
     packed = take("<f8" if kind == UNPACKED else "<i2", steps * channels).reshape(steps, channels)
+    # Written over a longer file, a sound one can keep that file's end.
+    extra = len(data) - position
+    doubt = f"{path} has {extra:,} bytes more than its header describes. Check that it is sound."
     with np.errstate(all="ignore"):
         time = (ticks - second) / first if len(ticks) else first + second * np.arange(steps)
 
@@ -64,11 +73,14 @@ def read_binary(path: Path) -> Recording:
         return (packed[:, i] - offset) / scale
 
     notes = [description] if description else []
-    return Recording(path, [path], time, names, list(map(_unit, units)), values, notes=notes)
+    units, warnings = list(map(_unit, units)), [doubt] if extra else []
+    return Recording(path, [path], time, names, units, values, notes=notes, warnings=warnings)
 
 
 def read_ascii(path: Path) -> Recording:
     """An `.out` file: any lines of description, then names, units and a row per time step."""
+    if is_binary(path):
+        raise InputError(f"{path} is not text. If it is binary output, give it the suffix .outb.")
     lines = read_text(check_size(path)).split("\n")
     filled = [i for i, line in enumerate(lines[:1000]) if line.strip()]
     for top, below in pairwise(filled):
@@ -78,7 +90,7 @@ def read_ascii(path: Path) -> Recording:
     else:
         raise InputError(
             f"{path} is not OpenFAST text output: no line starts with Time above a line of units. "
-            "If it is binary, give it the suffix .outb; if it is a plain table, .csv."
+            "If it is a plain table, give it the suffix .csv."
         )
     # A unit may hold spaces and brackets of its own; an invalid channel's has no brackets.
     units = re.findall(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*\]|[^\s,;\"]+", lines[below])

@@ -35,6 +35,7 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     alias: Callable[[str], str | None] = lambda name: None
     is_signal: Callable[[int], bool] = lambda index: True
+    warnings: Sequence[str] = ()
 
     @cached_property
     def names(self) -> list[str]:
@@ -91,6 +92,13 @@ def check_size(path: Path) -> Path:
     return path
 
 
+def is_binary(path: Path) -> bool:
+    """Whether a file starts with bytes that no text has."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    return b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
+
+
 def companion(path: Path, suffix: str) -> Path | None:
     """The file beside `path` that has this suffix, in either case."""
     candidates = (path.with_suffix(spelling) for spelling in (suffix.lower(), suffix.upper()))
@@ -144,9 +152,7 @@ def text_block(path: Path, lines: list[str], columns: int, first_line: int = 1) 
 
 def _row(place: str, line: str, columns: int) -> list[float]:
     # Wide negative numbers run into the field before them.
-    fields = re.sub(r"(?<=[eE][+-]\d\d)-", " -", line).split()
-    if len(fields) != columns:
-        fields = [text for text in re.split(r"[\s,;]+", line) if text]
+    fields = re.findall(r"[^\s,;]+", re.sub(r"(?<=[eE][+-]\d\d)-", " -", line))
     if len(fields) != columns:
         raise InputError(
             f"{place} has {len(fields)} values for {columns} channels. "
