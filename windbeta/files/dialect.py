@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -113,7 +114,7 @@ def _with_separator(records: list[tuple[int, str]], separator: str, told: bool) 
     kinds = [Counter(_kind(cells[j]) for cells in tail[1:] or tail) for j in range(width)]
     valued = [j for j, kind in enumerate(kinds) if kind["value"] >= max(kind["text"], 1)]
     valued = valued or [j for j in range(width) if _kind(tail[-1][j]) == "value"]
-    in_use = max(_filled(cells) for cells in tail[-3:]) if tail else 0
+    in_use = max(_filled(cells) for cells in (tail[1:] or tail)[-3:]) if tail else 0
     header = _header(rows, valued, in_use, separator)
     if header is None:
         return None
@@ -157,21 +158,9 @@ def _header(rows: list[Row], valued: list[int], in_use: int, separator: str) -> 
             return "names" if is_full else "other"
         return "data" if kinds["value"] and is_full else "other"
 
-    blocks: list[list[int]] = []  # each block of text rows that has data below it
-    block: list[int] = []
-    run, first_data = 0, None
-    for i, (_, cells) in enumerate(rows):
-        found = role(cells)
-        if found == "names":
-            block, run = [*block, i], 0
-        elif found == "data":
-            first_data = i if first_data is None else first_data
-            blocks, block, run = [*blocks, block] if block else blocks, [], run + 1
-            # In a narrow table, a few "key, value" lines can pass for a header and its data.
-            if run >= (1 if in_use > 3 and blocks else 8):
-                break
-    if blocks:
-        names = [i for i in blocks[-1] if not _is_unit_row(rows[i][1])] or blocks[-1][:1]
+    block, first_data = _above_data(rows, role)
+    if block:
+        names = [i for i in block if not _is_unit_row(rows[i][1])] or block[:1]
         names = [i for i in names if len(rows[i][1]) >= in_use] or names
         best = max(reversed(names), key=lambda i: _name_count(rows[i][1], in_use))
         return next(i for i, (_, cells) in enumerate(rows) if cells == rows[best][1])
@@ -181,6 +170,30 @@ def _header(rows: list[Row], valued: list[int], in_use: int, separator: str) -> 
     if valued:
         return None
     return next((i for i, (_, cells) in enumerate(rows) if _filled(cells) >= in_use), None)
+
+
+def _above_data(rows: list[Row], role: Callable[[list[str]], str]) -> tuple[list[int], int | None]:
+    """The rows of text that stand right above the data, and the first row that looks like data.
+
+    A few lines such as "Height, 80" can pass for data. A later header then takes over, if it
+    stands apart or they were all pairs. Text in the midst of real data never does.
+    """
+    chosen: list[int] = []
+    block: list[int] = []
+    run, first_data, are_pairs = 0, None, True
+    for i, (_, cells) in enumerate(rows):
+        found = role(cells)
+        if found == "names":
+            block.append(i)
+        elif found == "data":
+            first_data = i if first_data is None else first_data
+            stands_apart = bool(block) and rows[block[0]][0] > rows[block[0] - 1][0] + 1
+            if block and (not chosen or are_pairs or stands_apart):
+                chosen, run = block, 0
+            block, run, are_pairs = [], run + 1, are_pairs and _filled(cells) <= 2
+            if run >= 8 or (chosen and _kind(cells[0]) != "text"):
+                break
+    return chosen, first_data
 
 
 def _name_count(cells: list[str], most: int) -> int:
@@ -196,6 +209,8 @@ def _is_unit_row(cells: list[str]) -> bool:
     if any(_kind(cell) == "value" and cell != "1" for cell in filled):
         return False
     units = [cell for cell in filled if is_unit(cell) or _BELOW_HEADER.fullmatch(cell)]
+    if units and len(units) == len(filled):
+        return set(units) != {"1"}
     worded = [cell for cell in units if _kind(cell) == "text"]
     return bool(worded) and 2 * len(units) >= len(filled) + (len(filled) < 3)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from windbeta.errors import InputError
 from windbeta.files.paths import PathLike, existing_file
-from windbeta.files.text import read_text, without_fence
+from windbeta.files.text import plain_spaces, read_text, without_fence
 
 MAX_INCLUDES = 100
 
@@ -28,6 +28,7 @@ def _read(path: Path, included: list[Path], parents: tuple[Path, ...]) -> Any:
         raise InputError(f"{path} is empty. Export it again.")
     suffix = path.suffix.lower()
     try:
+        text = plain_spaces(text)
         if suffix == ".json" or (suffix not in (".yaml", ".yml") and text.lstrip()[0] in "{["):
             return json.loads(text, object_pairs_hook=lambda pairs: _mapping(pairs, path))
         return _read_yaml(text, path, included, (*parents, path.resolve()))

@@ -1,20 +1,50 @@
 """TOML files checked against a model, with messages that name the key."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from windbeta.errors import InputError, suggestion
 from windbeta.files.paths import PathLike
-from windbeta.files.text import read_text
+from windbeta.files.text import plain_spaces, read_text, without_fence
 
 
 class Settings(BaseModel):
     """A table of a settings file. A key that it does not know is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_meant(cls, content: Any) -> Any:
+        """Take keywords in any letter case, and refuse what pydantic would quietly bend."""
+        if not isinstance(content, dict):
+            return content
+        content = dict(content)
+        for key in content.keys() & cls.model_fields.keys():
+            value, forms = content[key], list(_forms(cls.model_fields[key].annotation))
+            is_numeric = any(form is float or form is int for form in forms)
+            if isinstance(value, bool) and is_numeric and bool not in forms:
+                raise ValueError(f"{key} is {str(value).lower()}. Give a number")
+            if isinstance(value, str):
+                if Path in forms and re.search(r"[\x00-\x1f]", value):
+                    raise ValueError(
+                        f"{key} has a \\ that TOML takes as a code. Write paths with /"
+                    )
+                words = {form.lower(): form for form in forms if isinstance(form, str)}
+                content[key] = words.get(value.strip().lower(), value)
+        return content
+
+
+def _forms(annotation: Any) -> Iterator[Any]:
+    """A type, and all the types and keywords that it is made of."""
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _forms(argument)
 
 
 S = TypeVar("S", bound=Settings)
@@ -23,7 +53,7 @@ S = TypeVar("S", bound=Settings)
 def read_settings(path: PathLike, model: type[S]) -> S:
     """Read a TOML file as `model`."""
     try:
-        content = tomllib.loads(read_text(path))
+        content = tomllib.loads(plain_spaces(without_fence(read_text(path))))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: {error}. Put text in straight quotes, write decimals with a point, "
@@ -83,7 +113,4 @@ def _keys(model: type[BaseModel], tables: list[str]) -> list[str]:
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models(argument)
+    return (f for f in _forms(annotation) if isinstance(f, type) and issubclass(f, BaseModel))

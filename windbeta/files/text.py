@@ -108,7 +108,7 @@ def _legacy_text(data: bytes) -> tuple[str, str]:
         mended = re.sub("[\udc80-\udcff]", lambda m: _western(bytes([ord(m[0]) & 255])), escaped)
         return mended, "UTF-8 mixed with cp1252"
     # Western text has its accents singly or in pairs; other scripts come in runs.
-    if re.search(rb"[\x80-\xff]{4}", data):
+    if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", data):
         readings = {}
         for encoding, letters in _SCRIPTS:
             text = data.decode(encoding, errors="replace")
@@ -130,7 +130,7 @@ def _plausibility(text: str, encoding: str) -> float:
     if encoding == "cp949":
         # Everyday syllables take two bytes in EUC-KR, and the rest eight.
         return 2.0 if len(letters.encode("euc_kr", "replace")) == 2 * len(letters) else 0.1
-    return 1.0
+    return 1.0 if b"?" not in letters.encode("gb2312", "replace") else 0.2
 
 
 def _western(data: bytes) -> str:
@@ -145,6 +145,13 @@ def tidy(cell: str) -> str:
     if cell.startswith("'") and cell[1:].lstrip(" ").startswith(tuple("=+-@\t\r\n")):
         cell = cell[1:]
     return cell.strip()
+
+
+def plain_spaces(text: str) -> str:
+    """Text copied from a web page, with its no-break spaces made plain except within quotes."""
+    if "\u00a0" not in text:
+        return text
+    return re.sub("(\"[^\"\n]*\"|'[^'\n]*')|\u00a0", lambda match: match[1] or " ", text)
 
 
 def without_fence(text: str) -> str:

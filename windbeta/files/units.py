@@ -84,7 +84,7 @@ def convert(values: ArrayLike, unit: str | None, quantity: str) -> NDArray[np.fl
     """
     known = _UNITS[choose("quantity", quantity, _UNITS)]
     values = np.asarray(values, dtype=np.float64)
-    if not unit or not _spelling(unit):
+    if not unit or not _spelling(unit).strip("-"):
         return values
     if _spelling(unit) not in known:
         names = ", ".join(words.split()[0] for words in _FACTORS[quantity])
