@@ -1,0 +1,163 @@
+"""The report of `windbeta monitor`."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from windbeta.report import monitor_figures as life_figures
+from windbeta.report import monitor_record_figures as record_figures
+from windbeta.report.page import figure_html, render
+
+_LISTED_FILES = 40
+_PLOTTED_COVARIATES = 8
+
+
+def years(value: Any) -> str:
+    """A life to three digits."""
+    value = float(value)
+    if not np.isfinite(value):
+        return "∞"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
+
+
+def monitor_summary(results: xr.Dataset) -> list[str]:
+    """The verdict of `remaining_life`, in a few sentences."""
+    worst, settings = life_figures.at_worst(results), results.attrs["settings"]
+    bearing, life = int(results["worst_bearing"]), float(worst["life"])
+    lines = [
+        f"The shortest life is {years(life)} years, at bearings {bearing}° and {bearing + 180}° "
+        f"({settings['confidence']:.0%} interval {years(worst['life_low'])} to "
+        f"{years(worst['life_high'])}; design fatigue factor "
+        f"{settings['detail']['design_fatigue_factor']:g})."
+    ]
+    if settings["age"] is not None:
+        left = life - settings["age"]
+        lines.append(
+            f"At an age of {settings['age']:g} years, "
+            + (f"{years(left)} years remain." if left >= 0 else "that life is spent.")
+        )
+    design = settings["design_life"]
+    if life < design:
+        lines.append(f"The tower does not reach its design life of {design:g} years.")
+    elif worst["life_low"] < design:
+        lines.append(f"The interval includes the design life of {design:g} years: measure longer.")
+    else:
+        lines.append(f"The whole interval lies past the design life of {design:g} years.")
+    if settings["transitions"] != "none":
+        lines.append(
+            f"Without transition cycles it would be {years(worst['life_ten_minute'])} years."
+        )
+    if "life_worst_position" in results:
+        shortest = years(results["life_worst_position"].min())
+        lines.append(f"At the farm's worst position it is {shortest} years.")
+    count = len(results.attrs["warnings"])
+    lines.append(
+        f"It rests on {results.sizes['time'] / 144:,.1f} days of strain, and "
+        f"{float(worst['filled_share']):.1%} of the ten-minute damage comes from filled bins."
+        + (f" Read the {count} warning{'s' * (count > 1)}." if count else "")
+    )
+    return lines
+
+
+def monitor_report(results: xr.Dataset) -> str:
+    """The results of `remaining_life` as one self-contained HTML page."""
+    settings, worst = results.attrs["settings"], life_figures.at_worst(results)
+    sources = list(results.attrs["sources"].items())
+    least = max(settings["design_life"], settings["age"] or 0)
+    return render(
+        "monitor.html",
+        title=results.attrs.get("title", "Remaining life"),
+        summary=monitor_summary(results),
+        is_bad=bool(worst["life_low"] < least),
+        r={str(name): array.values for name, array in worst.variables.items()},
+        about=results.attrs,
+        settings=settings,
+        setting_rows=list(_flattened(settings)),
+        sources=sources[: _LISTED_FILES // 2]
+        + sources[_LISTED_FILES // 2 :][-_LISTED_FILES // 2 :],
+        source_count=len(sources),
+        figures=_figures(results),
+        years=years,
+    )
+
+
+def _figures(results: xr.Dataset) -> dict[str, Any]:
+    def drawn(plot: Any, caption: str, polar: bool = False, **options: Any) -> Any:
+        size = (5.0, 4.9) if polar else (6.0, 4.2)
+        return figure_html(partial(plot, results, **options), caption, polar=polar, size=size)
+
+    matrix, (slow, fast) = (
+        life_figures.plot_damage_matrix,
+        results.attrs["settings"]["polar_speeds"],
+    )
+    figures = {
+        "life": [
+            drawn(life_figures.plot_life, "Life at every 10° round the tower."),
+            drawn(life_figures.plot_annual_damage, "Annual damage by way of counting.", True),
+        ],
+        "matrices": [
+            drawn(matrix, "Mean damage of a measured period. × occurs, but was not measured."),
+            drawn(matrix, "Largest damage of a measured period.", statistic="max"),
+            drawn(
+                matrix,
+                "Annual damage of each bin. Filled from D design loads, O another direction, "
+                "S another speed, L another load case.",
+                statistic="annual",
+            ),
+        ],
+        "capture": [
+            drawn(life_figures.plot_capture_matrix, f"Capture matrix: {case}.", load_case=case)
+            for case in results["load_case"].values
+            if results["probability"].sel(load_case=case).any() and case != "unclassified"
+        ],
+        "periods": [drawn(record_figures.plot_period_damage, "Damage of each period.")],
+        "covariates": [
+            drawn(record_figures.plot_damage_against, f"Damage against {name}.".replace("_", " "),
+                  covariate=name)
+            for name in results["covariate"].values[:_PLOTTED_COVARIATES]
+        ],
+        "outlook": [drawn(life_figures.plot_monitored_beta, "Annual beta at the worst bearing.")],
+        "gauges": [drawn(record_figures.plot_drift, "The drift that was removed.")],
+        "farm": [],
+    }  # fmt: skip
+    figures["capture"].append(
+        drawn(life_figures.plot_sample_confidence, "Confidence by the records of production a bin.")
+    )
+    polar = (
+        f"Fatigue polar of production from {slow:g} to {fast:g} m/s: 6° window, standard errors."
+    )
+    for variable, section, plot, caption in (
+        ("time_share", "periods", record_figures.plot_time_share, "Damage by share of the time."),
+        ("polar_mean", "covariates", record_figures.plot_fatigue_polar, polar),
+        (
+            "measured_load",
+            "outlook",
+            life_figures.plot_measured_loads,
+            "Fore-aft load in production.",
+        ),
+        ("first_frequency", "gauges", record_figures.plot_natural_frequency, "Natural frequency."),
+        ("effective_turbulence", "farm", life_figures.plot_farm_turbulence, "The farm's turbines."),
+    ):
+        if variable in results and results[variable].count():
+            figures[section].append(drawn(plot, caption, variable == "polar_mean"))
+    return figures
+
+
+def _flattened(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """A row for each group of settings, and one for those outside any."""
+
+    def words(value: Any) -> str:
+        if isinstance(value, Mapping):
+            stated = {k: v for k, v in value.items() if v not in (None, {}, [])}
+            return ", ".join(
+                f"{k} = ({words(v)})" if isinstance(v, Mapping) else f"{k} = {words(v)}"
+                for k, v in stated.items()
+            )
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    groups = {name: value for name, value in settings.items() if isinstance(value, Mapping)}
+    yield from ((name, words(value)) for name, value in groups.items())
+    yield "life", words({name: value for name, value in settings.items() if name not in groups})
