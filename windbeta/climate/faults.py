@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import median_filter
 
 CALM = 3.0  # m/s. Below it turbines stand still, and shear and intensity mean little.
 FLAT_DEVIATION = 0.05  # m/s
@@ -18,8 +18,12 @@ def runs(mask: NDArray) -> tuple[NDArray, NDArray]:
 
 def covered(starts: NDArray, stops: NDArray, size: int) -> NDArray:
     """A mask that is true from each start to before its stop."""
-    opened = np.bincount(starts.clip(0, size), minlength=size + 1)
-    return np.cumsum(opened - np.bincount(stops.clip(0, size), minlength=size + 1))[:size] > 0
+    order = np.argsort(starts, kind="stable")
+    starts, stops = starts[order].clip(0, size), np.maximum.accumulate(stops[order]).clip(0, size)
+    # Each period is cut short where the next begins, so that false and true stretches alternate.
+    stops = np.minimum(stops, np.append(starts[1:], size)[: len(starts)])
+    edges = np.r_[0, np.column_stack([starts, stops]).ravel(), size]
+    return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
 
 
 def long_runs(mask: NDArray, length: int) -> NDArray:
@@ -31,7 +35,8 @@ def long_runs(mask: NDArray, length: int) -> NDArray:
 
 def widened(mask: NDArray, margin: int) -> NDArray:
     """`mask` with `margin` more true values on each side of every run."""
-    return maximum_filter1d(mask, 2 * margin + 1)
+    starts, stops = runs(mask)
+    return covered(starts - margin, stops + margin, len(mask))
 
 
 def false_calms(still: NDArray, speeds: NDArray, cup: int, per_day: int) -> NDArray:
@@ -43,18 +48,18 @@ def false_calms(still: NDArray, speeds: NDArray, cup: int, per_day: int) -> NDAr
     starts, stops = runs(still)
     if not starts.size:
         return still
-    own = np.pad(speeds[cup], 1, constant_values=np.nan)
-    windy = (np.delete(speeds, cup, axis=0) >= CALM).any(axis=0)
-    seen = np.append(0, np.cumsum(windy))
-    changes = np.abs(np.diff(own))
+    speed, rows = speeds[cup], np.flatnonzero(still)
+    windy = (np.delete(speeds[:, rows], cup, axis=0) >= CALM).any(axis=0)
+    lengths = stops - starts
+    contradicted = np.add.reduceat(windy, np.cumsum(lengths) - lengths, dtype=int) > lengths / 2
+    stride = 1 + len(speed) // 5000
+    changes = np.abs(speed[1::stride] - speed[:-1:stride])
     changes = changes[changes > 0]
     jump = max(5.0, 8 * np.median(changes)) if changes.size else np.inf
-    false = (
-        (stops - starts > per_day)
-        | (seen[stops] - seen[starts] > (stops - starts) / 2)
-        | (np.minimum(own[starts], own[stops + 1]) > jump)
-    )
-    return covered(starts[false], stops[false], len(still)) | (still & windy)
+    beside = np.minimum(speed[(starts - 1).clip(0)], speed[stops.clip(max=len(speed) - 1)])
+    false = still.copy()
+    false[rows] = windy | np.repeat((lengths > per_day) | contradicted | (beside > jump), lengths)
+    return false
 
 
 def flat_windows(speed: NDArray, window: int) -> NDArray:

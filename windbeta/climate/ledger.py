@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from windbeta.errors import warn
@@ -43,4 +43,4 @@ class Ledger:
 
     def attributes(self) -> dict[str, Any]:
         """For a Dataset."""
-        return asdict(self)
+        return dict(vars(self))

@@ -60,7 +60,8 @@ def read_mast(paths: PathLike | Iterable[PathLike], **options: Any) -> xr.Datase
     stamps = _stamps(table, selection.time, chosen.day_first, ledger)
     values, columns = _values(table, selection, chosen, ledger)
     rows, time = ordered_rows(stamps, values["wind_speed"][0], table, ledger)
-    values = {key: array[..., rows] for key, array in values.items()}
+    if not np.array_equal(rows, np.arange(len(table))):
+        values = {key: array.take(rows, axis=-1) for key, array in values.items()}
     if chosen.cleaning_file is not None:
         _exclude(time, values, columns, table, chosen, ledger)
     _blank_dead_sensors(time, values, columns, ledger)
@@ -122,7 +123,7 @@ def _values(
     )
     ledger.note(f"anemometers: {'; '.join(described)}.")
     if selection.vanes:
-        values["direction"] = np.array([read(vane)[0] % 360 for vane in selection.vanes])
+        values["direction"] = np.array([read(vane)[0] for vane in selection.vanes])
         columns["direction"] = [vane.column for vane in selection.vanes]
     for quantity, channels in selection.states.items():
         for channel in channels:

@@ -83,8 +83,9 @@ def combined_direction(mast: xr.Dataset, ledger: Ledger) -> NDArray:
     for other in vanes[1:]:
         gaps = np.isnan(direction) & ~np.isnan(other)
         if gaps.any():
-            sample = slice(None, None, 1 + len(other) // 20_000)
-            offset = mean_direction(direction[sample] - other[sample])
+            apart = direction - other
+            apart = apart[~np.isnan(apart)]
+            offset = mean_direction(apart[:: 1 + len(apart) // 10_000]) if apart.size else 0.0
             direction[gaps] = (other[gaps] + offset) % 360
     return direction
 

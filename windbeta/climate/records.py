@@ -23,6 +23,9 @@ DEFAULT_SHEAR, DEFAULT_AIR_DENSITY = 0.2, 1.225
 # The shear of one record in light wind can be anything; it must not multiply the speed by ten.
 MOVING_SHEAR = (-0.5, 1.0)
 MANY_GAPS = 0.1
+LEAST_INTENSITY = 0.02
+# Weights cannot make up for seasons that were never measured.
+SEASONAL_SPAN = np.timedelta64(330, "D")
 _REMEDIES = {
     "turbulence": "Name the column under [site.columns] as speed_std or turbulence_intensity",
     "direction": "Name the column under [site.columns] as direction",
@@ -51,15 +54,12 @@ def hub_height_records(
         hub_height = number("hub_height", hub_height, 1, 1000, "m")
     screened = _screened(mast, hub_height, chosen)
     ledger, time = Ledger.of(screened.attrs), screened["time"].to_numpy()
-    if len(time) < chosen.min_records:
-        raise InputError(
-            f"{ledger.name}: {len(time):,} records are left after screening, too few to fit a "
-            f"climate. Give at least {chosen.min_records:,} ten-minute records; a year is best."
-        )
+    _require(screened, chosen.min_records, "are left after screening")
     values = {name: screened[name].to_numpy().copy() for name in ("wind_speed", *_REMEDIES)}
     _describe(time, values, ledger)
     _settle_shear(values, chosen.shear, ledger)
     _complete(values, chosen.min_records // 2, ledger)
+    _check_intensity(values, ledger)
     height = _move(values, screened.attrs.get("height"), hub_height, ledger)
     values["air_density"] = _density(screened, height, chosen, ledger)
     if "flow_inclination" in screened:
@@ -74,6 +74,7 @@ def hub_height_records(
 def _screened(mast: xr.Dataset, hub_height: float | None, chosen: Recording) -> xr.Dataset:
     if not isinstance(mast, xr.Dataset) or "wind_speed" not in mast or "time" not in mast.dims:
         raise InputError("Give a mast from read_mast or synthetic_mast.")
+    _require(mast, chosen.min_records, "were read")
     if "anemometer" not in mast.dims:
         if "screening" in chosen.model_fields_set:
             raise InputError("This mast is screened already. Leave out the option screening.")
@@ -82,6 +83,17 @@ def _screened(mast: xr.Dataset, hub_height: float | None, chosen: Recording) -> 
         return screen(mast, hub_height, **chosen.screening.model_dump())
     steps = {} if chosen.screening else dict.fromkeys(Screening.model_fields, False)
     return screen(mast, hub_height, **steps)
+
+
+def _require(records: xr.Dataset, least: int, state: str) -> None:
+    count, ledger = records.sizes["time"], Ledger.of(records.attrs)
+    if count < least:
+        worst = max(ledger.account, key=lambda entry: entry["records"], default={"records": 0})
+        cause = f" ({worst['step']}: {worst['records']:,} fewer)" if worst["records"] > 12 else ""
+        raise InputError(
+            f"{ledger.name}: {count:,} records {state}{cause}, too few to fit a climate. "
+            f"Give at least {least:,} ten-minute records; a year is best."
+        )
 
 
 def _describe(time: NDArray, values: dict[str, NDArray], ledger: Ledger) -> None:
@@ -135,7 +147,7 @@ def _complete(values: dict[str, NDArray], least: int, ledger: Ledger) -> None:
             raise InputError(f"{ledger.name}: {known:,} records have a usable {name}. {remedy}.")
         if not missing.any():
             continue
-        donor = _nearest_known(_likeness(values, name), missing)
+        donor = _donors(values, name, missing)
         gain = (speed[missing] + 1) / (speed[donor] + 1) if name == "turbulence" else 1.0
         values[name][missing] = values[name][donor] * gain
         ledger.count(f"No {name}: taken from a like record", values=missing.sum())
@@ -145,6 +157,16 @@ def _complete(values: dict[str, NDArray], least: int, ledger: Ledger) -> None:
                 f"{share:.0%} of the records have no usable {name}. Each takes that of a record "
                 "with like wind."
             )
+
+
+def _check_intensity(values: dict[str, NDArray], ledger: Ledger) -> None:
+    operating = values["wind_speed"] >= CALM
+    intensity = values["turbulence"][operating].sum() / values["wind_speed"][operating].sum()
+    if intensity < LEAST_INTENSITY:
+        raise InputError(
+            f"{ledger.name}: the turbulence is {intensity:.1%} of the speed, which no site has. If "
+            "its column holds an intensity, name it under [site.columns] as turbulence_intensity."
+        )
 
 
 def _likeness(values: dict[str, NDArray], lacking: str) -> NDArray:
@@ -159,12 +181,18 @@ def _likeness(values: dict[str, NDArray], lacking: str) -> NDArray:
     return np.floor(values["wind_speed"] + 0.5) + place
 
 
-def _nearest_known(key: NDArray, missing: NDArray) -> NDArray:
-    """For each missing record, the known one whose key is nearest."""
-    known = np.flatnonzero(~missing)
+def _donors(values: dict[str, NDArray], lacking: str, missing: NDArray) -> NDArray:
+    """For each `missing` record, the most like one that has the value."""
+    level = (values["wind_speed"] + 0.5).astype(int)
+    wanted = np.bincount(level, missing) > 0
+    # Other speeds need be searched only if some record has no donor at its own.
+    has_donors = np.bincount(level, ~missing)[wanted].all()
+    rows = np.flatnonzero(wanted[level] | ~has_donors)
+    key = _likeness({name: array[rows] for name, array in values.items()}, lacking)
+    known = np.flatnonzero(~missing[rows])
     known = known[np.argsort(key[known])]
-    place = np.interp(key[missing], key[known], np.arange(len(known)))
-    return known[np.rint(place).astype(int)]
+    place = np.interp(key[missing[rows]], key[known], np.arange(len(known)))
+    return rows[known[np.rint(place).astype(int)]]
 
 
 def _move(
@@ -224,7 +252,11 @@ def _or_mean(values: NDArray) -> NDArray:
 
 def _weights(time: NDArray, seasonal: bool, ledger: Ledger) -> NDArray:
     """Each calendar month counts by its length, however often it was measured."""
-    month = time.astype("datetime64[M]").astype(int) % 12
+    first, last = time[[0, -1]].astype("datetime64[M]")
+    months = np.arange(first, last + 2)
+    month = np.repeat(
+        months[:-1].astype(int) % 12, np.diff(time.searchsorted(months.astype(time.dtype)))
+    )
     days = np.array(calendar.mdays[1:]) + 0.25 * (np.arange(12) == 1)
     cover = np.bincount(month, minlength=12) * (time_step(time) / MINUTE) / 1440 / days
     # A few days must not speak for their whole month.
@@ -236,7 +268,7 @@ def _weights(time: NDArray, seasonal: bool, ledger: Ledger) -> NDArray:
             "biased by season. Measure a whole year, and raise the uncertainty until then."
         )
     weight = np.ones(len(time))
-    if seasonal:
+    if seasonal and time[-1] - time[0] >= SEASONAL_SPAN:
         weight /= cover.clip(enough)[month]
         ledger.note("each calendar month is weighted by its length (seasonal_weighting).")
     return weight / weight.sum()

@@ -53,7 +53,8 @@ def screen(mast: xr.Dataset, hub_height: float | None = None, **steps: Any) -> x
 
     def on_grid(values: NDArray) -> NDArray:
         grid = np.full((*values.shape[:-1], slot[-1] + 1), np.nan)
-        grid[..., slot] = values
+        for row, own in zip(np.atleast_2d(grid), np.atleast_2d(values), strict=True):
+            row[slot] = own
         return grid
 
     speeds = on_grid(mast["wind_speed"].to_numpy().T)

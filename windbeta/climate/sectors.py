@@ -3,6 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from windbeta.climate.air import measured
+from windbeta.errors import InputError
+
 
 def sector_index(direction: ArrayLike, sectors: int = 12) -> NDArray:
     """The sector of each direction [°]; the first is centred on north."""
@@ -11,5 +14,7 @@ def sector_index(direction: ArrayLike, sectors: int = 12) -> NDArray:
 
 def mean_direction(direction: ArrayLike) -> float:
     """The direction of the mean unit vector, from 0 to below 360°. Gaps are left out."""
-    vector = np.nansum(np.exp(1j * np.radians(np.asarray(direction, dtype=float))))
-    return float(np.angle(vector, deg=True).round(9) % 360)
+    (degrees,) = measured(direction=(direction, -360, 360, "degrees"))
+    if np.isnan(degrees).all():
+        raise InputError("direction has no value. Give at least one.")
+    return float(np.angle(np.nansum(np.exp(1j * np.radians(degrees))), deg=True).round(9) % 360)

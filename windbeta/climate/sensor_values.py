@@ -17,7 +17,7 @@ _QUANTITIES = {
     "speed": ("speed", "speed", (0, 75)),
     "speed_std": ("speed", "speed", (0, 15)),
     "turbulence_intensity": ("fraction", "turbulence_intensity", (0, 5)),
-    "direction": ("angle", "direction", (0, 360.5)),
+    "direction": ("angle", "direction", (0, 360)),
     "temperature": ("temperature", "temperature", TEMPERATURE_RANGE),
     "pressure": ("pressure", "pressure", PRESSURE_RANGE),
     "humidity": ("fraction", "", (0, 1.1)),
@@ -115,7 +115,7 @@ def _on_compass(values: NDArray, channel: Channel, unit: str | None, ledger: Led
     negative = (values < 0) & (values >= -180)
     if len(np.unique(values[negative])) > 3:
         values = np.where(negative, values + 360, values)
-    return values
+    return np.where((values >= 360) & (values <= 360.5), values - 360, values)
 
 
 def _median(values: NDArray) -> float:

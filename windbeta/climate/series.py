@@ -27,13 +27,14 @@ UNITS = {
 
 def time_step(time: NDArray) -> np.timedelta64:
     """The usual interval between rising stamps."""
-    steps = np.diff(time)
-    steps = steps[steps > np.timedelta64(0, "s")]
-    return (
-        np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
-        if steps.size
-        else TEN_MINUTES
-    )
+    steps = np.diff(time.view(np.int64))
+    steps = steps[steps > 0]
+    if not steps.size:
+        return TEN_MINUTES
+    usual = steps.min()
+    if 2 * np.count_nonzero(steps == usual) < len(steps):
+        usual = np.quantile(steps, 0.5, method="lower")
+    return np.timedelta64(int(usual), np.datetime_data(time.dtype))
 
 
 def as_series(

@@ -240,6 +240,12 @@ def test_rounding_step_takes_sheppards_variance_off(frame, save):
     assert_allclose(found[wide] ** 2, frame.Spd80mStd[wide] ** 2 - 0.25 / 12)
 
 
+def test_an_intensity_under_a_deviations_name_is_refused(frame, save):
+    frame["Spd80mStd"] /= frame.Spd80m
+    with pytest.raises(InputError, match="as turbulence_intensity"):
+        read_climate(save(frame))
+
+
 def test_one_unplaced_cup_needs_assumptions_and_says_so(frame, save):
     names = {"Timestamp": "time", "Spd80m": "ws", "Spd80mStd": "ws_std", "Dir80m": "wd"}
     path = save(frame[list(names)].rename(columns=names))

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from windbeta.climate import screen, synthetic_mast
-from windbeta.climate.faults import bridged, spike_threshold
+from windbeta.climate.faults import bridged, covered, spike_threshold
 from windbeta.climate.mast_options import Screening
 from windbeta.errors import InputError
 
@@ -37,6 +39,13 @@ def test_shear_is_the_least_squares_slope_over_the_heights_that_work(mast):
 
 def test_the_cup_nearest_the_hub_gives_the_speed(mast):
     assert [screen(mast, hub).height for hub in (None, 100, 62, 20)] == [80, 80, 60, 40]
+
+
+@given(st.lists(st.tuples(st.integers(-5, 25), st.integers(0, 9)), max_size=6))
+def test_periods_may_overlap_and_come_in_any_order(periods):
+    starts, lengths = np.array(periods, dtype=int).reshape(-1, 2).T
+    expected = [any(0 <= i - start < length for start, length in periods) for i in range(20)]
+    assert covered(starts, starts + lengths, 20).tolist() == expected
 
 
 def test_step_1_keeps_365_days_only_when_asked():
