@@ -95,7 +95,7 @@ def run(
         )
     _show_status(runs)
     if failed := int((runs["status"] == "failed").sum()):
-        warn(f"{failed} runs failed. Mend the cause, and run again with --retry-failed.")
+        warn(f"{failed} of {len(runs)} runs failed. Mend the cause, then run with --retry-failed.")
 
 
 @app.command()

@@ -51,7 +51,7 @@ def plan_campaign(
     campaign = read_campaign(campaign)
     with _editing(campaign) as plan:
         if points is None:
-            wanted, source = _design(campaign, plan), campaign.settings.design.method
+            wanted, source = _design(campaign, plan), str(campaign.settings.design.method)
         else:
             table = FrameTable(points) if isinstance(points, pd.DataFrame) else read_table(points)
             wanted, source = _given(campaign, table), "points"

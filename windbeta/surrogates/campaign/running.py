@@ -102,7 +102,7 @@ def _command(campaign: Campaign, command: str | list[str], is_local: bool) -> tu
     program, *arguments = [
         str(campaign.locate(word)) if campaign.locate(word).is_file() else word for word in words
     ]
-    found = shutil.which(campaign.locate(program)) or shutil.which(program)
+    found = shutil.which(str(campaign.locate(program))) or shutil.which(program)
     if found is None and is_local:
         raise InputError(
             f"{campaign.path}: {words[0]} is not a program that can be run, beside the campaign "

@@ -29,7 +29,7 @@ class SolverSettings(Settings):
     openfast_input: str
     turbsim: Command | None = None
     turbsim_input: str | None = None
-    timeout: float | None = Field(None, gt=0)
+    timeout: float | None = Field(default=None, gt=0)
     keep_wind: bool = False
 
     @model_validator(mode="after")
@@ -43,10 +43,10 @@ class DesignSettings(Settings):
     """[design]: how many runs, and where."""
 
     method: Literal["sobol", "halton", "latin_hypercube", "central_composite"] = "sobol"
-    points: int = Field(400, ge=1, le=MAX_RUNS)
-    seeds: int = Field(1, ge=1, le=1000)
-    first_seed: int = Field(1, ge=1, le=MAX_SEED - MAX_RUNS)
-    random_state: int = Field(0, ge=0)
+    points: int = Field(default=400, ge=1, le=MAX_RUNS)
+    seeds: int = Field(default=1, ge=1, le=1000)
+    first_seed: int = Field(default=1, ge=1, le=MAX_SEED - MAX_RUNS)
+    random_state: int = Field(default=0, ge=0)
 
 
 class SensorSettings(Settings):
@@ -59,7 +59,7 @@ class SensorSettings(Settings):
 class OutputSettings(Settings):
     """[output]: what is read from the time series besides the DELs."""
 
-    skip: float = Field(0.0, ge=0)
+    skip: float = Field(default=0.0, ge=0)
     means: dict[Name, str] = Field(default_factory=dict)
 
 

@@ -7,6 +7,7 @@ import secrets
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -155,7 +156,8 @@ def _file_away(job: Job, run: Run, work: Path, is_done: bool) -> None:
     if not job.keep_wind:
         spent += [path for path in target.rglob("*") if path.suffix.lower() in WIND_SUFFIXES]
     for path in spent:
-        path.unlink(missing_ok=True)
+        with suppress(OSError):  # Windows keeps a read-only file; that only costs space.
+            path.unlink()
 
 
 def _rename(source: Path, target: Path) -> Path:

@@ -11,12 +11,14 @@ import numpy as np
 
 from windbeta.errors import InputError, suggestion
 from windbeta.files import existing_file
+from windbeta.surrogates.campaign.folder import RECORD
 from windbeta.surrogates.campaign.settings import DIGITS, RESERVED, TURBULENCE_FORMS, Campaign
 
 # Files are filled as bytes, so that their encoding and line ends stay as the solver knows them.
 PLACEHOLDER = re.compile(rb"\{\{[ \t]*([^{}\r\n]*?)[ \t]*\}\}")
 WIND_SUFFIXES = (".bts", ".wnd", ".twr")
 OUTPUT_SUFFIXES = (".outb", ".out")
+OWN_FILES = (RECORD, "turbsim.log", "openfast.log")
 MAX_TEMPLATE_BYTES = 1_000_000_000
 
 
@@ -60,8 +62,8 @@ def read_templates(campaign: Campaign) -> Templates:
     """Read the templates, and check that each input and the seed reach the solver."""
     inputs, schedule = campaign.domain.inputs, campaign.settings.schedule
     known = placeholder_values("", 0, dict.fromkeys(inputs, 1.0), schedule)
-    for name in schedule.keys() & {*RESERVED, *inputs} - {"wind_speed"}:
-        raise InputError(f"{campaign.path}: {name} under [schedule] is taken. Rename it.")
+    for key in schedule.keys() & {*RESERVED, *inputs} - {"wind_speed"}:
+        raise InputError(f"{campaign.path}: {key} under [schedule] is taken. Rename it.")
 
     folder = campaign.locate(campaign.settings.solver.templates)
     filled, copied, used = {}, [], set()
@@ -107,7 +109,7 @@ def _template_files(campaign: Campaign, folder: Path) -> list[Path]:
     stale = OUTPUT_SUFFIXES + (WIND_SUFFIXES if solver.turbsim else ())
     names, size = [], 0
     for name in _files_under(folder, Path()):
-        if name.suffix.lower() not in stale:
+        if name.suffix.lower() not in stale and name.as_posix() not in OWN_FILES:
             names.append(name)
             size += (folder / name).stat().st_size
         if size > MAX_TEMPLATE_BYTES:
