@@ -48,8 +48,11 @@ def describe(path: PathLike | None, keys: dict[str, Any]) -> Description:
             content["thrust_curve"] = existing_file(path).parent / content["thrust_curve"]
     for key, value in keys.items():
         choose("A keyword", key, Description.model_fields)
-        both = isinstance(value, dict) and isinstance(content.get(key), dict)
-        content[key] = content[key] | value if both else value
+        if isinstance(value, dict) and isinstance(content.get(key), dict):
+            value = content[key] | value
+        elif isinstance(value, list) and isinstance(content.get(key), list):
+            value = content[key] + value
+        content[key] = value
     try:
         return Description.model_validate(content)
     except ValidationError as error:

@@ -74,11 +74,12 @@ class Kriging(_Regressor):
     kernel : "matern52", "matern32" or "gaussian", with a length for each input.
     noise : "constant" or "varying" over the domain, both estimated; or a known standard
         deviation, 0 to interpolate.
-    scales : How many kernels are summed. Two suit a smooth function with a local feature.
+    scales : The most kernels that may be summed; a further one is kept if the likelihood earns it.
+        Two suit a smooth function with a local feature.
 
     Attributes
     ----------
-    length_scales_ : In the inputs' units, shaped ([output,] scale, input).
+    length_scales_ : The first kernel's, in the inputs' units, shaped ([output,] input).
     loo_error_ : Root-mean-square leave-one-out error, at the fitted lengths and noise.
     """
 
@@ -106,7 +107,7 @@ class Kriging(_Regressor):
         pairs = zip(outputs, noises, strict=True)
         self._keep([fit_process(points, one, noise=known, **options) for one, known in pairs])
         half = np.ptp(points.span, axis=0) / 2
-        self.length_scales_ = self._each(lambda model: model.lengths * half, axis=0)
+        self.length_scales_ = self._each(lambda model: model.lengths[0] * half, axis=0)
         return self
 
     def predict_std(self, X: ArrayLike) -> NDArray:

@@ -181,15 +181,23 @@ def fit_process(
     Parameters
     ----------
     degree : Of the polynomial trend.
-    scales : How many kernels are summed, each with its own lengths.
+    scales : The most kernels that may be summed, each with its own lengths.
     noise : Each row's known variance; or whether an estimated one may vary over the domain.
     """
     check_size(len(points.x))
     # The spread of a constant is rounding error, which must not be scaled up and fitted.
     offset, spread = float(y.mean()), max(float(y.std()), 1e-10 * abs(y).max()) or 1e-100
     known = noise if isinstance(noise, bool) else noise / spread**2
-    likelihood = _Likelihood(points, (y - offset) / spread, kernel, degree, scales, known)
+    standard = (y - offset) / spread
+    likelihood = _Likelihood(points, standard, kernel, degree, 1, known)
     parameters, state = _optimise(likelihood)
+    for count in range(2, scales + 1):
+        richer = _Likelihood(points, standard, kernel, degree, count, known)
+        found = _optimise(richer)
+        # Akaike's criterion: a scale must gain more likelihood than it has parameters.
+        if state.cost - found[1].cost <= points.x.shape[1] + 1:
+            break
+        likelihood, (parameters, state) = richer, found
     variances, lengths = map(np.array, zip(*likelihood.kernels(parameters), strict=True))
     coefficients = parameters[likelihood.split :]
     if not isinstance(known, bool):

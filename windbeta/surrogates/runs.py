@@ -105,7 +105,7 @@ class _Reader:
 
     def inputs(self) -> dict[str, NDArray]:
         given = self.description
-        further = [name for name in given.further_inputs if name not in _INPUTS]
+        further = [name for name in dict.fromkeys(given.further_inputs) if name not in _INPUTS]
         for name in given.columns:
             choose("An input under columns", name, [*_INPUTS, *further])
         for name in given.fixed:
