@@ -150,7 +150,7 @@ def _findings(batch: Batch, farm: Farm, rules: _Rules) -> Iterator[_Finding]:
 
     speeds = rules.distribution_speeds
     reference = Batch(np.zeros(1, dtype=int), design_climate(design), np.ones(1))
-    yield _worst(*(b.probability(speeds).sum(axis=1) for b in (batch, reference)), speeds)
+    yield _worst(batch.probability(speeds).sum(1), reference.probability(speeds).sum(1), speeds)
 
     speeds = rules.turbulence_speeds
     worst = _worst(farm.effective_turbulence(batch, speeds), design.turbulence(speeds), speeds)

@@ -151,8 +151,8 @@ def read_form_workbook(path: Path) -> dict[str, Any]:
     """The form in a workbook."""
     sheets = {}
     for title, rows in read_sheets(path, hidden=True).items():
-        width = max(map(len, rows), default=0) + 2
-        sheets[name_key(title)] = [row + (None,) * (width - len(row)) for row in rows]
+        cells = max(map(len, rows), default=0) + 2
+        sheets[name_key(title)] = [row + (None,) * (cells - len(row)) for row in rows]
     facts = {_label(row[0]): _value(row[1]) for row in sheets.get("projectinformation", [])}
     summaries = {s: _read_summary(sheets.get(name_key(s), []), s, path) for s in SUMMARIES}
     binned = [row for s in ("wsfrequency", "ambientmeanti", "sdti") for row in sheets.get(s, [])]

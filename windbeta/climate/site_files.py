@@ -171,13 +171,13 @@ def read_site(
             else:
                 statistics, own = _from_windio(document, path, layout, given.get("height"), crs)
         climates = _climates(statistics, given, path, warnings)
-    record: dict[str, Any] = {"notes": tuple(notes), "sources": sources}
-    record["warnings"] = tuple(warn(text) for text in warnings)
-    for name, climate in climates.items():
-        # A mast that lacks what the turbines have should not trouble their report.
-        gaps = climate.warnings if own is not None and name not in own.name else ()
-        climates[name] = replace(climate, **record | {"warnings": (*record["warnings"], *gaps)})
-    return Site(None if own is None else _with_record(own, sources), climates, **record, form=form)
+    told = tuple(warn(text) for text in warnings)
+    climates = {
+        name: replace(each, notes=tuple(notes), warnings=(*told, *each.warnings), sources=sources)
+        for name, each in climates.items()
+    }
+    own = None if own is None else _with_record(own, sources)
+    return Site(own, climates, tuple(notes), told, sources, form)
 
 
 def _from_windio(
@@ -200,7 +200,10 @@ def _from_windio(
 def _climates(
     statistics: list[Statistics], given: dict[str, Any], path: Path, warnings: list[str]
 ) -> dict[str, Climate]:
-    """The climates, each with its own assumptions. Those of the site join `warnings`."""
+    """The climates by name. What was assumed joins `warnings`, but for a mast's own gaps.
+
+    Those stay with its climate, so that they do not trouble the report on the turbines.
+    """
     climates, gaps = {}, {}
     for each in statistics:
         climates[each.name], gaps[each.name] = as_climate(each, given)

@@ -53,8 +53,10 @@ def farms(document: Any) -> list[dict[str, Any]]:
 
 def farm_layout(document: Any, place: str, crs: str | None = None, project: bool = True) -> Layout:
     """The turbines of all farms together. Its warnings are not yet issued."""
-    x, y, names, notes, warnings = [], [], [], [], []
-    systems = set()
+    x: list[float] = []
+    y: list[float] = []
+    names: list[str] = []
+    notes, warnings, systems = [], [], set()
     for farm in farms(document):
         layouts = farm["layouts"]
         if isinstance(layouts, dict):  # One layout; or, before windIO 2, layouts by name.

@@ -160,7 +160,7 @@ def _header(rows: list[Row], valued: list[int], in_use: int, separator: str) -> 
 
     block, first_data = _above_data(rows, role)
     if block:
-        names = [i for i in block if not _is_unit_row(rows[i][1])] or block[:1]
+        names = [i for i in block if not _is_under_names(rows, i)] or block[:1]
         names = [i for i in names if len(rows[i][1]) >= in_use] or names
         best = max(reversed(names), key=lambda i: _name_count(rows[i][1], in_use))
         return next(i for i, (_, cells) in enumerate(rows) if cells == rows[best][1])
@@ -197,7 +197,7 @@ def _above_data(rows: list[Row], role: Callable[[list[str]], str]) -> tuple[list
 
 
 def _name_count(cells: list[str], most: int) -> int:
-    return min(most, len({cell.strip() for cell in cells if _kind(cell) == "text"}))
+    return min(most, sum(_kind(cell) == "text" for cell in cells))
 
 
 def _without_hash(cells: list[str]) -> list[str]:
@@ -213,6 +213,13 @@ def _is_unit_row(cells: list[str]) -> bool:
         return set(units) != {"1"}
     worded = [cell for cell in units if _kind(cell) == "text"]
     return bool(worded) and 2 * len(units) >= len(filled) + (len(filled) < 3)
+
+
+def _is_under_names(rows: list[Row], i: int) -> bool:
+    """Whether a row holds units. "time, mean, std" below a row of heights holds the names."""
+    cells = rows[i][1]
+    starts_names = i > 0 and not rows[i - 1][1][0].strip() and _kind(cells[0]) == "text"
+    return _is_unit_row(cells) and not (starts_names and not any(map(is_unit, cells)))
 
 
 def _unit_rows(rows: list[Row], header: int) -> list[list[str]]:

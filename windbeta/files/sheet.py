@@ -18,7 +18,9 @@ from windbeta.files.headings import distinct_names, split_unit
 from windbeta.files.text import tidy
 
 MAX_PREAMBLE_LINES = 5000
-_EXACT_BYTES = 250_000  # Parsing to the last bit takes twice as long, so only small files get it.
+# Before 3.1, pandas parses to the last bit only if asked, and slowly; so only small files get it.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_EXACT, _EXACT_BYTES = {} if _IS_EXACT else {"float_precision": "round_trip"}, 250_000
 _QUICK_MISSING = ["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|summe|gesamt|average|mean|count|m(in|ax)imum", re.IGNORECASE
@@ -51,7 +53,7 @@ class Sheet:
             decimal=self.decimal or ".",
             na_values=_QUICK_MISSING,
             dtype=dict.fromkeys(self.dialect.text_columns, object),
-            float_precision="round_trip" if len(self._body) < _EXACT_BYTES else None,
+            **(_EXACT if len(self._body) < _EXACT_BYTES else {}),
         )
         self._records = self._filled_records()
         if not len(self._records):
@@ -275,7 +277,7 @@ class Sheet:
         short = [row for row, found in zip(rows, cells, strict=True) if len(found) <= last]
         if short:
             self.warnings.append(
-                f"{self.line(short[0])} has fewer cells than there are column names "
+                f"{self.line(int(short[0]))} has fewer cells than there are column names "
                 f"({len(short)} such in all). The last columns were taken to be the empty ones."
             )
 

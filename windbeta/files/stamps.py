@@ -121,7 +121,9 @@ def _fields(cells: Sequence[str], place: Place) -> Fields:
         text = np.array(cells, dtype="S")
     except UnicodeEncodeError:
         text = np.array(cells, dtype="U")
-    codes = text.view(np.uint8 if text.dtype.kind == "S" else np.uint32).reshape(len(text), -1)
+    codes: NDArray = text.view(np.uint8 if text.dtype.kind == "S" else np.uint32).reshape(
+        len(text), -1
+    )
     shapes = np.where((codes >= 48) & (codes <= 57), 48, codes).view(text.dtype).ravel()
     groups: list[NDArray[np.intp] | slice] = [slice(None)]
     if (shapes != shapes[0]).any():
