@@ -3,6 +3,7 @@
 Bending is a pair (north, east): the stress at bearing φ is north · cos φ + east · sin φ.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,11 @@ def cosine_basis(bearings: ArrayLike, count: int | None = None) -> NDArray:
 
 def resolves_bending(bearings: NDArray) -> bool:
     """Whether gauges at these bearings tell the bending in both directions."""
+    return _resolves(tuple(bearings))
+
+
+@lru_cache(maxsize=256)
+def _resolves(bearings: tuple[float, ...]) -> bool:
     return _is_stable(cosine_basis(bearings), _MAGNIFICATION)
 
 
@@ -61,6 +67,11 @@ def fit_weights(bearings: NDArray, hold_axial: bool = False) -> NDArray:
 
     The axial row is zero where it is held, or the gauges cannot tell it from bending.
     """
+    return _weights(tuple(bearings), hold_axial)
+
+
+@lru_cache(maxsize=256)
+def _weights(bearings: tuple[float, ...], hold_axial: bool) -> NDArray:
     basis = cosine_basis(bearings)
     full = np.column_stack([basis, np.ones(len(basis))])
     if not hold_axial and _is_stable(full, 2.0):
@@ -109,14 +120,20 @@ def odd_gauge(covariance: NDArray, bearings: NDArray) -> int | None:
     if count < 3:
         return None
     basis, suspects = cosine_basis(bearings), []
-    misfit = _fit_variances(covariance, basis)[1]
+    weights = fit_weights(bearings, hold_axial=True)[:2]
+    # A gauge's error against the others is its residual over one less its leverage.
+    spare = np.eye(count) - basis @ weights
+    errors = np.diag(spare @ covariance @ spare) / np.diag(spare).clip(1e-9) ** 2
+    if errors.max() < (_TOLERATED_MISFIT / 2) ** 2 * np.trace(weights @ covariance @ weights.T):
+        return None
+    misfit = _fit_variances(covariance, bearings)[1]
     for gauge in range(count):
         rest = np.arange(count) != gauge
         if not resolves_bending(bearings[rest]):
             continue
         among = covariance[np.ix_(rest, rest)]
-        bending, left = _fit_variances(among, basis[rest])
-        foretold = basis[gauge] @ np.linalg.pinv(basis[rest])
+        bending, left = _fit_variances(among, bearings[rest])
+        foretold = basis[gauge] @ fit_weights(bearings[rest], hold_axial=True)[:2]
         error = np.insert(-foretold, gauge, 1.0)
         if error @ covariance @ error <= _TOLERATED_MISFIT**2 * bending:
             continue
@@ -133,8 +150,8 @@ def odd_gauge(covariance: NDArray, bearings: NDArray) -> int | None:
     return max((merit, gauge) for left, merit, gauge in suspects if left <= good_enough)[1]
 
 
-def _fit_variances(covariance: NDArray, basis: NDArray) -> tuple[float, float]:
+def _fit_variances(covariance: NDArray, bearings: NDArray) -> tuple[float, float]:
     """The variance of the fitted bending, and that of the misfit per spare gauge."""
-    weights = np.linalg.pinv(basis)
+    basis, weights = cosine_basis(bearings), fit_weights(bearings, hold_axial=True)[:2]
     left = np.trace((np.eye(len(basis)) - basis @ weights) @ covariance) / max(len(basis) - 2, 1)
     return float(np.trace(weights @ covariance @ weights.T)), max(float(left), 0.0)

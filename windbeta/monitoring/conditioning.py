@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import median_filter
 
 from windbeta.climate.faults import covered, runs
 from windbeta.errors import InputError, choose, number
+from windbeta.kernels import kernel
 from windbeta.loads.checks import as_samples, finite, one_signal
 from windbeta.monitoring.circumference import cosine_basis
 
@@ -37,7 +37,9 @@ def bridge_gaps(signal: ArrayLike) -> NDArray:
         raise InputError("The signal has no sample to bridge its gaps from.")
     if known.all():
         return values
-    return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
+    filled = values.copy()
+    filled[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), values[known])
+    return filled
 
 
 def find_flat_lines(signal: ArrayLike, sample_rate: float, seconds: float = 30.0) -> NDArray:
@@ -47,25 +49,28 @@ def find_flat_lines(signal: ArrayLike, sample_rate: float, seconds: float = 30.0
     """
     values = one_signal(signal)
     least = number("seconds", seconds, 0) * number("sample_rate", sample_rate, 1e-3, unit="Hz")
+    still = values[1:] == values[:-1]
+    if least > 2 and not (still[1:] & still[:-1]).any():
+        return np.zeros(len(values), bool)
     steps = np.abs(np.diff(values))
-    starts, stops = runs(steps == 0)
+    starts, stops = runs(still)
     flat = stops - starts + 1 >= least
     held = ~flat & (stops - starts >= SPIKE_SAMPLES)
-    moving = steps[steps > 0]
-    if held.any() and len(moving):
+    if held.any() and len(moving := steps[steps > 0]):
         # At an end of the signal, or beside a gap, only one jump can be seen.
         edges = np.concatenate([[np.nan], steps, [np.nan]])
         flat |= held & (np.fmin(edges[starts], edges[stops + 1]) > 20 * np.median(moving))
+    if not flat.any():
+        return np.zeros(len(values), bool)
     return covered(starts[flat], stops[flat] + 1, len(values))
 
 
 def is_clipped(signal: NDArray) -> bool:
     """Whether the peaks are cut off at one level, as by an amplifier at the end of its range."""
-    values = signal[np.isfinite(signal)]
-    for side in (values, -values):
-        top = side == side.max(initial=-np.inf)
+    for side in (signal, -signal):
+        top = side == np.fmax.reduce(side)
         if (top[2:] & top[1:-1] & top[:-2]).any():
-            counts = np.unique(side, return_counts=True)[1]
+            counts = np.unique(side[np.isfinite(side)], return_counts=True)[1]
             # A coarse resolution also flattens peaks, but then the next levels are as full.
             if len(counts) > 30 and counts[-1] > 6 * counts[-6:-1].max():
                 return True
@@ -86,32 +91,50 @@ def find_spikes(
     rows, threshold = np.atleast_2d(values), number("threshold", threshold, 1)
     if rows.ndim != 2:
         raise InputError(f"The signals have shape {values.shape}. Give a row for each gauge.")
-    spikes, departure = np.zeros(rows.shape, bool), np.full(rows.shape, np.nan)
-    for i, row in enumerate(rows):
+    spikes = np.zeros(rows.shape, bool)
+    for row, marks in zip(rows, spikes, strict=True):
         known = np.flatnonzero(np.isfinite(row))
         if len(known) > len(_NEIGHBOURS):
-            departure[i, known], found = _outliers(row[known], threshold)
-            spikes[i, known[found]] = True
+            marks[known[_outliers(row[known].astype(float, copy=False), threshold)]] = True
     if bearings is not None:
         basis = cosine_basis(bearings, len(rows))
         for sample in np.flatnonzero(spikes.sum(axis=0) > 1):
-            live = np.isfinite(departure[:, sample])
-            jump = departure[live, sample]
+            live = np.isfinite(rows[:, sample])
+            near = rows[live, max(sample - SPIKE_SAMPLES, 0) : sample + SPIKE_SAMPLES + 1]
+            jump = rows[live, sample] - np.nanmedian(near, axis=1)
             misfit = jump - basis[live] @ np.linalg.lstsq(basis[live], jump)[0]
             if np.linalg.norm(misfit) < 0.15 * np.linalg.norm(jump):
                 spikes[:, sample] = False
     return spikes.reshape(values.shape)
 
 
-def _outliers(values: NDArray, threshold: float) -> tuple[NDArray, NDArray]:
-    departure = values - median_filter(values, 2 * SPIKE_SAMPLES + 1, mode="mirror")
-    steps = np.abs(np.diff(values))
+def _outliers(values: NDArray, threshold: float) -> NDArray:
+    steps = np.abs(values[1:] - values[:-1])
     # A quiet signal of coarse resolution mostly stands still; its usual step is the resolution.
-    usual = np.median(steps) or steps[steps > 0].min(initial=np.inf)
-    suspects = np.flatnonzero(np.abs(departure) > threshold * usual)
+    usual = np.partition(steps, len(steps) // 2)[len(steps) // 2]
+    usual = usual or steps[steps > 0].min(initial=np.inf)
+    suspects = np.flatnonzero(_far_from_median(values, np.full(len(values), threshold * usual)))
+    if not len(suspects):
+        return suspects
     centres = suspects.clip(-_NEIGHBOURS[0], len(steps) - 1 - _NEIGHBOURS[-1])
     around = np.sort(steps[centres[:, None] + _NEIGHBOURS], axis=1)[:, 3 * len(_NEIGHBOURS) // 4]
-    return departure, suspects[np.abs(departure[suspects]) > threshold * around]
+    limits = np.full(len(values), np.inf)
+    limits[suspects] = threshold * around
+    return np.flatnonzero(_far_from_median(values, limits))
+
+
+@kernel
+def _far_from_median(values: NDArray, limits: NDArray) -> NDArray:
+    """A sample is beyond its limit from the median if it is so from most of its window."""
+    far, width = np.zeros(len(values), np.bool_), 2 * SPIKE_SAMPLES + 1
+    for i in range(len(values)):
+        first = min(max(i - SPIKE_SAMPLES, 0), len(values) - width)
+        low, high, below, above = values[i] - limits[i], values[i] + limits[i], 0, 0
+        for j in range(first, first + width):
+            below += values[j] < low
+            above += values[j] > high
+        far[i] = max(below, above) > SPIKE_SAMPLES
+    return far
 
 
 def low_pass(
@@ -121,20 +144,27 @@ def low_pass(
 
     The gain is 1 / (1 + (f / cutoff)^(2 order)). Both frequencies are in Hz.
     """
-    from scipy.signal import sosfiltfilt
+    from scipy.signal import sosfilt
 
     values = np.atleast_1d(finite("A sample", signals))
     rate = number("sample_rate", sample_rate, 1e-3, unit="Hz")
     cutoff = number("cutoff (below half the sample rate)", cutoff, rate * 1e-4, rate * 0.499, "Hz")
     if values.shape[-1] < 2:
         raise InputError("A filter needs a signal of two samples or more.")
-    sections = _butterworth(choose("order", order, range(1, 11)), 2 * cutoff / rate)
+    sections, rest = _butterworth(choose("order", order, range(1, 11)), 2 * cutoff / rate)
     padding = min(values.shape[-1] - 1, round(10 * rate / cutoff))
-    return np.ascontiguousarray(sosfiltfilt(sections, values, padlen=padding))
+    # As SciPy's sosfiltfilt, which would solve for the state at rest anew at every call.
+    start, end = values[..., padding:0:-1], values[..., -2 : -padding - 2 : -1]
+    values = np.concatenate([2 * values[..., :1] - start, values, 2 * values[..., -1:] - end], -1)
+    rest = rest.reshape(len(rest), *[1] * (values.ndim - 1), 2)
+    for _ in range(2):
+        values = sosfilt(sections, values, zi=rest * values[..., :1])[0][..., ::-1]
+    return np.ascontiguousarray(values[..., padding:-padding])
 
 
 @lru_cache(maxsize=16)
-def _butterworth(order: int, cutoff: float) -> NDArray:
-    from scipy.signal import butter
+def _butterworth(order: int, cutoff: float) -> tuple[NDArray, NDArray]:
+    from scipy.signal import butter, sosfilt_zi
 
-    return butter(order, cutoff, output="sos")
+    sections = butter(order, cutoff, output="sos")
+    return sections, sosfilt_zi(sections)

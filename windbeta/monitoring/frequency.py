@@ -1,6 +1,7 @@
 """The tower's first natural frequency, and its distance from the rotor's frequencies."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from windbeta.errors import InputError, number
@@ -20,16 +21,17 @@ def natural_frequency(
     `signals` is one signal or a row for each direction of bending, sampled at `sample_rate` [Hz].
     The spectrum is weighted by frequency, so that the wind's own slow gusts make no peak.
     """
-    from scipy.signal import welch
-
     rows = np.atleast_2d(finite("A sample", signals))
     rate = number("sample_rate", sample_rate, 1e-3, unit="Hz")
     check_range("band", band, 0.02, 20, "Hz")
     if rows.ndim != 2 or rows.shape[1] < 8:
         raise InputError(f"The signals have shape {rows.shape}. Give rows of 8 samples or more.")
     length = min(rows.shape[1], max(8, round(_SEGMENT_SECONDS * rate)))
-    frequency, density = welch(rows, rate, nperseg=length)
-    power = density.sum(axis=0) * frequency + 1e-300
+    # Welch's method. SciPy's takes ten times as long, and this runs for every period.
+    parts = sliding_window_view(rows, length, axis=1)[:, :: length // 2]
+    spectra = np.fft.rfft((parts - parts.mean(axis=-1, keepdims=True)) * np.hanning(length))
+    frequency = np.fft.rfftfreq(length, 1 / rate)
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=(0, 1)) * frequency + 1e-300
     inside = np.flatnonzero((frequency >= band[0]) & (frequency <= band[1]))
     if len(inside) < 5:
         return np.nan

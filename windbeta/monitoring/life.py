@@ -15,7 +15,7 @@ from windbeta.monitoring import comparison, description
 from windbeta.monitoring.campaign import Campaign, align, span
 from windbeta.monitoring.checks import check_inputs
 from windbeta.monitoring.design import DesignLoads
-from windbeta.monitoring.matrix import DESIGN, SOURCES, Matrix, fatigue_life
+from windbeta.monitoring.matrix import DESIGN, SOURCES, THIN, Matrix, fatigue_life
 from windbeta.monitoring.options import LifeOptions
 from windbeta.monitoring.results import all_round, as_dataset
 from windbeta.monitoring.sampling import bootstrap, records_needed, sample_confidence
@@ -200,6 +200,11 @@ def _matrices(matrix: Matrix, filled: NDArray, source: NDArray, worst: int) -> x
         )
         is_much = share > _MUCH_FILLED or campaign.probability[wanting].sum() > _MUCH_FILLED
         campaign.warn(text) if is_much else campaign.notes.append(text)
+    if shares[THIN, worst] > _MUCH_FILLED:
+        campaign.warn(
+            f"{shares[THIN, worst]:.0%} of the ten-minute damage is in bins with fewer than "
+            f"{campaign.bins.min_records:g} records, which kept their own higher mean."
+        )
     return as_dataset(values, {"source": list(SOURCES)})
 
 

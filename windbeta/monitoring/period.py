@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from windbeta.climate.faults import long_runs
 from windbeta.files.units import blank_sentinels
-from windbeta.loads import count_cycles, damage_equivalent_load
+from windbeta.loads import damage_equivalent_load
 from windbeta.monitoring import conditioning as signal
+from windbeta.monitoring.axis_cycles import CLOSED, CLOSING, HALF, axis_cycles
 from windbeta.monitoring.circumference import cosine_basis, fit_weights, odd_gauge, resolves_bending
 from windbeta.monitoring.frequency import natural_frequency
 from windbeta.monitoring.settings import AXES, PERIOD_SECONDS, Conditioning, Detail, Gauges
@@ -77,10 +78,11 @@ def analyse_period(samples: Samples, recipe: Recipe) -> dict[str, Any]:
     row["coverage"] = known.mean()
     if not live.any():
         return row | {"verdict": Verdict.TOO_FEW_LIVE_GAUGES}
-    row["has_gap"] = long_runs(~known, round(SHORT_GAP_SECONDS * rate) + 1).any()
+    row["has_gap"] = _long_gaps(known, rate).any()
 
-    raw = np.array([signal.bridge_gaps(np.where(known, s, np.nan)) for s in stress[live]])
-    row["gauge_mean"][live] = raw[:, known].mean(axis=1)
+    stress[:, ~known] = np.nan
+    raw = np.array([signal.bridge_gaps(values) for values in stress[live]])
+    row["gauge_mean"][live] = raw @ known / known.sum()
     # Without their means, the gauges' zeros do not matter until the drift is known.
     raw -= row["gauge_mean"][live, None]
     clean = raw
@@ -97,7 +99,7 @@ def analyse_period(samples: Samples, recipe: Recipe) -> dict[str, Any]:
     row["gauge_std"][kept] = clean.std(axis=1)
     row["fitted_std"][kept] = (cosine_basis(angles[kept]) @ bending).std(axis=1)
     row["natural_frequency"] = natural_frequency(bending, rate, options.frequency_band)
-    _count(_AXIS_BASIS @ bending, recipe.detail, row)
+    _count(bending, recipe.detail, row)
     unfiltered = _AXIS_BASIS[row["equivalent_stress"].argmax()] @ weights @ raw
     row["unfiltered_stress"] = damage_equivalent_load(unfiltered, recipe.detail.m, seconds)
     return row
@@ -126,11 +128,15 @@ def blank_period(gauges: int) -> dict[str, Any]:
 def _on_grid(samples: Samples) -> tuple[NDArray, float, bool]:
     """Evenly spaced readings with NaN in gaps, their rate [Hz], and whether time ran twice."""
     size = max(1, round(PERIOD_NS / samples.step))
-    order = np.argsort(samples.time, kind="stable")
-    time, values = samples.time[order] % PERIOD_NS, blank_sentinels(samples.values[:, order])
+    time, values = samples.time - samples.period * PERIOD_NS, blank_sentinels(samples.values)
     steps = np.diff(time)
-    differ = np.nan_to_num(np.diff(values)).any(axis=0)
-    repeats = np.sum((steps == 0) & differ) > 0.05 * size
+    if len(time) == size and ((steps > 0) & (steps <= 1.75 * samples.step)).all():
+        return values, size / PERIOD_SECONDS, False
+    order = np.argsort(time, kind="stable")
+    time, values, steps = time[order], values[:, order], np.diff(time[order])
+    twice = np.flatnonzero(steps == 0)
+    differ = np.nan_to_num(values[:, twice] - values[:, twice + 1]).any(axis=0)
+    repeats = differ.sum() > 0.05 * size
     # Counting steps, not rounding times, loses no sample to a clock that jitters or runs fast.
     skipped = np.where(steps > 1.75 * samples.step, np.rint(steps / samples.step), steps > 0)
     slots = int(time[0] / samples.step) + np.append(0, np.cumsum(skipped)).astype(int)
@@ -164,8 +170,7 @@ def _choose_gauges(
     """The gauges to fit and the samples that they share. `health` learns who was left out."""
     good = np.isfinite(stress)
     present, enough = good.any(axis=0), good.mean(axis=1) >= min_coverage
-    least = round(SHORT_GAP_SECONDS * rate) + 1
-    absent = np.array([long_runs(~row, least) & present for row in good])
+    absent = np.array([_long_gaps(row, rate) & present for row in good])
     whole = enough & ~absent.any(axis=1)
     for live in (whole & (health != Health.CLIPPED), whole, enough):
         known = present & ~absent[live].any(axis=0)
@@ -178,19 +183,22 @@ def _choose_gauges(
     return live, known
 
 
-def _count(stress: NDArray, detail: Detail, row: dict[str, Any]) -> None:
+def _long_gaps(good: NDArray, rate: float) -> NDArray:
+    least = round(SHORT_GAP_SECONDS * rate) + 1
+    is_possible = len(good) - np.count_nonzero(good) >= least
+    return long_runs(~good, least) if is_possible else np.zeros(len(good), bool)
+
+
+def _count(bending: NDArray, detail: Detail, row: dict[str, Any]) -> None:
     """Rainflow results along each axis, scaled up for the part of the period that is missing."""
-    residues = []
-    for axis, values in enumerate(stress):
-        cycles = count_cycles(values)
-        damage, is_open = cycles.count * detail.cycle_damage(cycles.range), cycles.count < 1
-        residue = values[np.append(cycles.start[is_open], cycles.end[is_open][-1:])]
-        residues.append(residue if len(residue) else values[:1])
-        closing = detail.cycle_damage(count_cycles(residues[-1], "closed").range).sum()
-        row["damage"][axis] = damage.sum() / row["coverage"]
-        row["closing_damage"][axis] = closing - damage[is_open].sum()
-        row["equivalent_stress"][axis] = cycles.damage_equivalent_load(
-            detail.m, PERIOD_SECONDS * row["coverage"]
-        )
-    row["residue_length"][:] = [len(residue) for residue in residues]
-    row["residue"] = np.concatenate(residues).astype(np.float32)
+    ranges, counts, residue, row["residue_length"][:] = axis_cycles(bending, _AXIS_BASIS)
+    group, scale = np.arange(counts.size).repeat(counts.ravel()), ranges.max(initial=1e-300)
+    damage, power = (
+        np.bincount(group, each, counts.size).reshape(counts.shape).T
+        for each in (detail.cycle_damage(ranges), (ranges / scale) ** detail.m)
+    )
+    n_eq = PERIOD_SECONDS * row["coverage"]
+    row["damage"] = (damage[CLOSED] + damage[HALF] / 2) / row["coverage"]
+    row["closing_damage"] = damage[CLOSING] - damage[HALF] / 2
+    row["equivalent_stress"] = scale * ((power[CLOSED] + power[HALF] / 2) / n_eq) ** (1 / detail.m)
+    row["residue"] = residue.astype(np.float32)

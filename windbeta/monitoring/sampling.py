@@ -17,16 +17,32 @@ def bootstrap(matrix: Matrix, replicates: int, seed: int) -> NDArray:
     """Annual damage from reweighted records, shaped (replicate, axis).
 
     Marsh draws single periods. Weather persists, so here six hours share a weight; and the
-    weights are exponential (the Bayesian bootstrap), so that no bin is ever emptied.
+    weights are exponential (the Bayesian bootstrap), so that no bin is ever emptied. A thin bin
+    cannot show its own scatter, and is given that of the others.
     """
     count, random = len(matrix.cell), np.random.default_rng(seed)
     block = np.arange(count) // np.clip(count // _LEAST_BLOCKS, 1, _BLOCK_PERIODS)
-    totals = []
+    totals, shape = [], _thin_bin_shape(matrix)
+    thin = (matrix.count > 0) & (matrix.count < max(matrix.campaign.bins.min_records, 2))
     for batch in np.array_split(np.arange(replicates), -(-replicates // 25)):
         weights = (random.exponential(size=block[-1] + 1)[block] for _ in batch)
         means = np.array([matrix.means(weight) for weight in weights])
+        shapes = shape * matrix.count[thin]
+        means[:, thin] *= (random.gamma(shapes, size=(len(batch), len(shapes))) / shapes)[..., None]
         totals.append(matrix.annual(matrix.filled(means)[0]))
     return np.concatenate(totals)
+
+
+def _thin_bin_shape(matrix: Matrix) -> float:
+    """One over the squared variation of a period's damage within its bin."""
+    campaign, damage = matrix.campaign, matrix.damage.max(axis=1)
+    total, squares = (campaign.per_cell(matrix.cell, damage**power) for power in (1, 2))
+    full = (matrix.count > 2) & (total > 1e-150)
+    if not full.any():
+        return 1.0
+    count, total = matrix.count[full], total[full]
+    variation = (count * squares[full] / total**2 - 1) * count / (count - 1)
+    return 1 / max(np.average(variation, weights=total), 1e-12)
 
 
 def sample_confidence(

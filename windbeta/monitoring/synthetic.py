@@ -146,7 +146,8 @@ def _tower_model(rows: pd.DataFrame, rate: float) -> Moments:
     """Gusts through one lightly damped mode, scaled to the reference turbine's DELs."""
     from windbeta.surrogates import reference_turbine
 
-    speed = rows["wind_speed"].clip(3, 25)
+    # This controller avoids the resonance that the reference turbine has near cut-in.
+    speed = rows["wind_speed"].clip(7, 25)
     turbulence = rows.get("turbulence", 0.14 * speed).fillna(0.14 * speed)
     fixed = {"shear": 0.2, "air_density": 1.225, "flow_inclination": 0.0}
     inputs = pd.DataFrame({"wind_speed": speed, "turbulence": turbulence, **fixed})

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from windbeta.errors import InputError, choose
 from windbeta.monitoring.matrix import DESIGN
@@ -39,6 +39,12 @@ def compass(ax: Axes | None, label: str) -> Any:
     made.yaxis.set_major_locator(MaxNLocator(4))
     made.set_xlabel(label)
     return made
+
+
+def plain_decades(axis: Any) -> None:
+    """Ticks of a logarithmic axis as plain text, which draws in half the time."""
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def legend_below(ax: Any, columns: int = 2) -> None:
@@ -128,9 +134,17 @@ def _bin_grid(ax: Any, results: xr.Dataset, values: Any, marks: Any, norm: Any, 
     is_dark = np.ma.filled(norm(shown) < 0.55, False)
     for row, column in np.argwhere(marks != ""):
         colour = "white" if is_dark[row, column] else "black"
-        ax.text(direction[column], speed[row], marks[row, column], color=colour, ha="center",
-                va="center", fontsize=min(8, 100 / len(direction), 130 / len(speed)))  # fmt: skip
-    ax.figure.colorbar(mesh, ax=ax, label=label)
+        text = ax.text(
+            direction[column],
+            speed[row],
+            marks[row, column],
+            color=colour,
+            ha="center",
+            va="center",
+            fontsize=min(8, 100 / len(direction), 130 / len(speed)),
+        )
+        text.set_in_layout(False)
+    plain_decades(ax.figure.colorbar(mesh, ax=ax, label=label).ax.yaxis)
     ax.grid(False)
     ax.set(xlabel="Wind direction [°]", ylabel="Wind speed [m/s]", xticks=np.arange(0, 360, 60))
 
@@ -139,6 +153,7 @@ def plot_sample_confidence(results: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The chance that so many records a bin miss less than the tolerated share of the damage."""
     ax, settings = style.axes(ax), results.attrs["settings"]
     ax.semilogx(results["sample_size"], 100 * results["sample_confidence"], **line(0))
+    plain_decades(ax.xaxis)
     ax.axhline(100 * settings["confidence"], color="black", linestyle=":")
     ax.set_xlabel("Records in each bin [-]")
     ax.set_ylabel(f"Chance to miss under {settings['tolerance']:.0%} [%]")

@@ -10,7 +10,14 @@ from matplotlib.axes import Axes
 
 from windbeta.errors import choose
 from windbeta.report import style
-from windbeta.report.monitor_figures import at_worst, compass, legend_below, line, needed
+from windbeta.report.monitor_figures import (
+    at_worst,
+    compass,
+    legend_below,
+    line,
+    needed,
+    plain_decades,
+)
 
 _MOST_POINTS = 20_000
 
@@ -33,6 +40,7 @@ def _time_axes(ax: Axes | None, label: str) -> Any:
 def _log_damage(ax: Any, damage: Any) -> None:
     top = max(float(damage.max()), 1e-300)
     ax.set(yscale="log", ylim=(np.clip(damage.min() / 2, top * 1e-8, top / 10), 3 * top))
+    plain_decades(ax.yaxis)
 
 
 def plot_period_damage(results: xr.Dataset, ax: Axes | None = None) -> Axes:

@@ -17,6 +17,7 @@ from windbeta.files import PathLike, existing_file, expand_patterns, file_hash, 
 from windbeta.loads import SNCurve, TubularSection, sn_curve
 from windbeta.monitoring.calibration import calibrated_gains, idling_readings, sweep_readings
 from windbeta.reliability import Economics
+from windbeta.study.inputs import load_turbine
 from windbeta.study.monitor_schema import DesignSettings, FarmSettings, MonitorStudy
 from windbeta.study.schema import stated
 from windbeta.tasks import Progress
@@ -145,8 +146,6 @@ def _design_loads(
         return monitoring.read_design_loads(folder / settings.loads.expanduser(), m)
     if settings.model is None or settings.loads is not None:
         raise InputError("Give either loads, or a model with its design_class and factor.")
-    from windbeta.study.turbine import load_turbine
-
     turbine = load_turbine(settings.model, folder)
     factor = 1.0 if settings.factor is None else settings.factor
     return monitoring.surrogate_loads(turbine, settings.design_class or scada, m, factor)
