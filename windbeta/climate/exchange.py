@@ -20,6 +20,7 @@ from windbeta.files.headings import name_key
 
 TURBINES, MASTS = "Turbine Layout Summary", "Measurement Device Summary"
 EAST, NORTH = "Easting or Longitude", "Northing or Latitude"
+LEAST_RECORDS = 50
 Form = Mapping[str, Any]
 
 
@@ -246,7 +247,17 @@ class _Position:
                     f"{self.place}: SD TI is {np.median(deviation / intensity):.3g} times the mean "
                     "TI. Give both in percent."
                 )
-            found.intensity_std = deviation / unit
+            variation = deviation / intensity
+            if found.speed_frequency is not None and found.speed_frequency.shape[1] == count:
+                variation = _steadied(variation, self._records(found.speed_frequency))
+            found.intensity_std = variation * intensity / unit
+
+    def _records(self, frequency: NDArray) -> NDArray:
+        """The records behind each bin. Without a count, the rarest bin is taken to hold one."""
+        counts = self.table("WS frequency", "WS number of samples", *frequency.shape)
+        if counts is not None and np.nansum(counts) > 0:
+            return np.nan_to_num(counts)
+        return frequency / max(frequency[frequency > 0].min(), 1e-12)
 
     def _turbulence_from_summary(self, found: Statistics) -> None:
         mean, std = self.value(TURBINES, "TI15"), self.value(TURBINES, "Sigma I")
@@ -259,6 +270,23 @@ class _Position:
                 "there is no turbulence table, so TI15 was carried to other speeds by the IEC "
                 "normal turbulence model."
             )
+
+
+def _steadied(variation: NDArray, records: NDArray) -> NDArray:
+    """Deviation over mean, where a sparse bin makes up its records from the nearest speeds.
+
+    Damage grows so fast with this ratio that one bin's chance value could govern the site.
+    """
+    speeds = np.arange(variation.shape[1])
+    apart = np.abs(speeds[:, None] - speeds)
+    degrees = (records - 1).clip(0)  # A single record has no deviation.
+    held, summed = degrees.sum(axis=0), (degrees * variation**2).sum(axis=0)
+    if held.sum() < LEAST_RECORDS:
+        return variation
+    reach = np.argmax([(apart <= r) @ held >= LEAST_RECORDS for r in speeds], axis=0)
+    window = apart <= reach[:, None]
+    own = (degrees / LEAST_RECORDS).clip(0, 1)
+    return np.sqrt(own * variation**2 + (1 - own) * (window @ summed) / (window @ held))
 
 
 def _filled(table: NDArray | None, overall: NDArray | None, weights: NDArray) -> NDArray | None:

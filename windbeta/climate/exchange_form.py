@@ -66,7 +66,8 @@ def site_form(site: Site) -> dict[str, Any]:
 
 
 def _same(one: Climate, other: Climate) -> bool:
-    keys = (*TABLES, "air_density", "height", "extreme_wind_speed")
+    # The form does not hold the family of turbulence.
+    keys = {*TABLES, "air_density", "height", "extreme_wind_speed"} - {"turbulence_is_weibull"}
     pairs = [[np.array(getattr(each, key), dtype=float) for each in (one, other)] for key in keys]
     return all(a.shape == b.shape and np.allclose(a, b, 1e-12, 0, equal_nan=True) for a, b in pairs)
 

@@ -144,6 +144,7 @@ def as_climate(statistics: Statistics, given: Mapping[str, Any]) -> tuple[Climat
         wind_speed=speeds,
         turbulence_mean=by_sector(mean, len(speeds)),
         turbulence_std=by_sector(std, len(speeds)),
+        turbulence_is_weibull=np.array([given.get("turbulence_model", "weibull") == "weibull"]),
         shear_mean=by_sector(values["shear"])[:, None],
         shear_std=1 / speeds.clip(1),
         air_density=values["air_density"],

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from windbeta.climate import exchange, windio
+from windbeta.climate.design import TURBULENCE_MODELS
 from windbeta.climate.exchange_form import site_form
 from windbeta.climate.exchange_workbook import (
     SECTIONS,
@@ -114,6 +115,7 @@ def read_site(
     flow_inclination: float | None = None,
     extreme_wind_speed: float | None = None,
     height: float | None = None,
+    turbulence_model: str = "weibull",
     structure_correction: bool = False,
     layout: Layout | None = None,
     crs: str | None = None,
@@ -131,6 +133,8 @@ def read_site(
     flow_inclination : [°].
     extreme_wind_speed : The 50-year ten-minute mean [m/s].
     height : Of statistics that state none, or the level to take from a windIO grid [m].
+    turbulence_model : "weibull" or "lognormal". No format names the family, and a lognormal
+        with a real site's scatter has a tail that no wind reaches.
     structure_correction : Multiply turbulence by the file's C_CT, so that loads include it.
     layout : Where to read a windIO grid, in the grid's coordinates.
     crs : As for `read_layout`.
@@ -153,6 +157,8 @@ def read_site(
     given["structure_correction"] = choose(
         "structure_correction", structure_correction, (False, True)
     )
+    given["turbulence_model"] = choose("turbulence_model", turbulence_model, TURBULENCE_MODELS)
+    notes.append(f"{path}: turbulence was taken to follow a {turbulence_model} distribution.")
     if not is_site_file(path):
         raise InputError(
             f"{path} is not a site-statistics file. Name one of IEC 61400-15-1 (.json, .xlsx), "

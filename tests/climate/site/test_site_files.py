@@ -210,6 +210,23 @@ def test_fractions_for_percent_and_empty_bins(form, saved):
     assert_allclose(climate.at("turbulence_std", 15), 0.3)
 
 
+def test_a_sparse_bin_borrows_its_scatter_and_a_full_one_keeps_it(form, saved):
+    counts = np.full((12, 41), 1000)
+    counts[0, 15] = 11
+    form["WS frequency"]["mast"]["WS number of samples"] = counts.tolist()
+    form["SD TI"]["mast"]["SD TI"][0][15] = form["SD TI"]["mast"]["SD TI"][0][20] = 8.0
+    climate = read_site(saved("f.json", json.dumps(form))).climate("mast")
+    pooled = (10 * 0.08**2 + 11 * 999 * 0.02**2) / (10 + 11 * 999)
+    expected = [15 * np.sqrt(0.2 * 0.08**2 + 0.8 * pooled), 20 * 0.08]
+    assert_allclose(climate.at("turbulence_std", [15, 20])[0], expected)
+
+
+def test_turbulence_is_weibull_unless_lognormal_is_asked_for(saved):
+    path = saved("m.tab", TAB)
+    assert read_site(path).climate().turbulence_is_weibull.all()
+    assert not read_site(path, turbulence_model="lognormal").climate().turbulence_is_weibull.any()
+
+
 def test_weibull_parameters_serve_without_a_frequency_table(form, saved):
     del form["WS frequency"]
     climate = read_site(saved("f.json", json.dumps(form))).climate("007")
