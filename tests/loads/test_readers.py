@@ -124,6 +124,7 @@ def test_a_lost_scale_names_its_channel_and_spares_the_others(tmp_path, scale):
         ("a.outb", TEXT, "suffix .out"),
         ("a.outb", "", "empty"),
         ("a.dat", outb(2), "no a.sel"),
+        ("a.csv", "time,load\n44289.50000,1\n44289.50001,2\n", "may not be seconds"),
         ("a.sel", TEXT, "not a HAWC2 header"),
         ("a.$41", TEXT, r"a\.%41 is missing"),
         ("a.csv", "time,load\n0,1\n1,oops\n2,3\n", "line 3"),
@@ -176,7 +177,7 @@ def test_tables_keep_units_and_elapsed_time(tmp_path, header, row):
     (moment,) = read_timeseries(path, ["moment"]).values()
     assert (moment.values.tolist(), moment.units) == (ASTM.tolist(), "kNm")
     assert np.diff(moment["time"]) == pytest.approx(0.5)
-    assert list_channels(path)["name"].tolist() == list(read_timeseries(path)) == [moment.name]
+    assert list_channels(path)["name"].tolist() == list(read_timeseries(path)) == ["Moment"]
 
 
 def test_a_sentinel_is_a_gap_unless_the_signal_passes_near_it(tmp_path):

@@ -115,7 +115,7 @@ def close_cycles(
     depth: int,
     ranges: NDArray,
     detail: tuple[NDArray, ...] | None,
-) -> tuple[int, int]:
+) -> tuple[np.int64, np.int64]:
     """Put turning points on the stack; give its new depth and the number of ranges written.
 
     `detail` is the places of the points and of the stack, then room for the cycles' means, starts
@@ -213,7 +213,7 @@ def _equivalent_ranges(
         if closed:
             _, count = close_cycles(stack[:depth].copy(), stack, depth, ranges, None)
         else:
-            count = max(depth - 1, 0)
+            count = depth - 1 if depth else depth
             for i in range(count):
                 ranges[i] = abs(stack[i + 1] - stack[i])
         add_powers(ranges[:count], 1.0 if closed else 0.5, terms, sums)

@@ -12,7 +12,7 @@ from windbeta.loads.checks import finite, positive
 if TYPE_CHECKING:
     import xarray as xr
 
-RESAMPLES = 9999
+RESAMPLES = 10_000
 
 
 def _damages(values: ArrayLike, m: float | None) -> tuple[NDArray, float, float]:
@@ -60,7 +60,8 @@ def seed_scatter(
         limits = np.maximum(mean + stats.t.ppf([tail, 1 - tail], n - 1) * deviation / n**0.5, 0)
     elif method == "bootstrap":
         rng = np.random.default_rng(0)
-        means = [damages[rng.integers(n, size=n)].mean() for _ in range(RESAMPLES)]
+        # In batches, so that thousands of seeds need little memory.
+        means = [rng.choice(damages, (RESAMPLES // 10, n)).mean(axis=1) for _ in range(10)]
         limits = np.quantile(means, [tail, 1 - tail])
     else:
         limits = _lognormal_limits(damages, tail)

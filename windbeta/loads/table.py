@@ -83,6 +83,8 @@ def del_table(
     )
     messages = [f"Left out: {fault}" for fault in failures.values()]
     messages += dict.fromkeys(message for row in rows.values() for message in row.warnings)
+    if twins := [path for path in rows if path.suffix == ".out" and Path(f"{path}b") in rows]:
+        messages.append(f"{twins[0]} and its .outb are one run, but each has a row. Name only one.")
     if frame["duration"].min() < 0.99 * frame["duration"].max():
         shortest = frame.loc[frame["duration"].idxmin()]
         messages.append(

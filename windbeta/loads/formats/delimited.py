@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.errors import InputError
+from windbeta.files.headings import split_unit
 from windbeta.files.table import Table, read_table
 from windbeta.files.units import blank_sentinels
 from windbeta.loads.formats.recording import Recording
@@ -33,9 +34,16 @@ def read(path: Path) -> Recording:
         # A column of words is a label; one of numbers with a word among them is a fault.
         return any(cell.lstrip("+-.,")[:1].isdigit() for cell in table.text(names[i]))
 
+    def alias(name: str) -> str | None:
+        column = table.find(name)
+        return None if column is None else labels[names.index(column)]
+
+    # A unit in brackets is no part of the name, unless it alone tells two columns apart.
+    stems = [split_unit(name)[0] if name.endswith(("]", ")")) else name for name in names]
+    labels = [s if stems.count(s) == 1 else name for s, name in zip(stems, names, strict=True)]
     units = [table.units.get(name, "") for name in names]
     return Recording(
-        path, [path], time, names, units, values, (), 1, table.notes, table.find, is_signal
+        path, [path], time, labels, units, values, (), 1, table.notes, alias, is_signal
     )
 
 
@@ -45,7 +53,7 @@ def _seconds(table: Table, clock: str) -> NDArray:
     except InputError:
         pass
     else:
-        return table.complete_numbers(clock, "time")
+        return _numeric_seconds(table, clock)
     if all(cell.count(":") == 2 and cell.find(":") < 3 for cell in table.text(clock)[:5]):
         date = table.find("date")
         if date is None:
@@ -62,6 +70,18 @@ def _seconds(table: Table, clock: str) -> NDArray:
         table.times(column, clock=of_day)
     # Only elapsed time matters, and a record that passes midnight does not leap a month.
     return min(readings, key=lambda seconds: np.abs(np.diff(seconds)).sum())
+
+
+def _numeric_seconds(table: Table, clock: str) -> NDArray:
+    time = table.complete_numbers(clock, "time")
+    # A spreadsheet's days since 1900, or milliseconds since 1970, would give a wrong duration.
+    may_be_days = 25_000 < time[0] < 75_000 and np.ptp(time) < 0.01 * len(time)
+    if not table.units.get(clock) and (may_be_days or time[0] > 1e11):
+        raise InputError(
+            f"{table.line(0)}: {clock} is {time[0]:.12g}, which may not be seconds. Put its unit "
+            f"in the heading, as in {clock} [s] or {clock} [ms], or save it as dates and times."
+        )
+    return time
 
 
 def _times_of_day(table: Table, clock: str) -> NDArray:
