@@ -87,24 +87,24 @@ PEERS = {
 }
 
 
-def best_time(work):
+def best_time(work, clock):
     """The shortest of as many runs as fit the time allowed, and the result."""
     times = []
     while sum(times) < SECONDS_FOR_EACH:
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 
-def time_peer(count, signals):
+def time_peer(count, signals, clock):
     """A peer takes a batch in a loop or on a thread per core, whichever is faster for it."""
     if signals.ndim == 1:
-        return best_time(lambda: count(signals))
-    seconds, result = best_time(lambda: [count(row) for row in signals])
+        return best_time(lambda: count(signals), clock)
+    seconds, result = best_time(lambda: [count(row) for row in signals], clock)
     with ThreadPoolExecutor(core_count()) as pool:
         parts = np.array_split(signals, core_count())
-        threaded, _ = best_time(lambda: list(pool.map(lambda p: list(map(count, p)), parts)))
+        threaded, _ = best_time(lambda: list(pool.map(lambda p: list(map(count, p)), parts)), clock)
     return min(seconds, threaded), result
 
 
@@ -119,7 +119,10 @@ def turbine_signals(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, required=True)
-    batch = turbine_signals(parser.parse_args().data / "nrel5mw" / "runs")
+    parser.add_argument("--cpu-time", action="store_true", help="for a busy machine")
+    options = parser.parse_args()
+    clock = time.process_time if options.cpu_time else time.perf_counter
+    batch = turbine_signals(options.data / "nrel5mw" / "runs")
     noise = np.random.default_rng(0).normal(size=NOISE_SAMPLES)
     cases = {
         f"One long signal ({batch.size:,})": batch.ravel(),
@@ -127,7 +130,10 @@ def main():
         f"White noise ({noise.size:,})": noise,
     }
     loads.damage_equivalent_load(noise, M, N_EQ)
-    ours = [best_time(lambda x=x: loads.damage_equivalent_load(x, M, N_EQ)) for x in cases.values()]
+    ours = [
+        best_time(lambda x=x: loads.damage_equivalent_load(x, M, N_EQ), clock)
+        for x in cases.values()
+    ]
     print(f"| Counter | {' | '.join(cases)} | Largest difference in the batch |")
     print("|---" * 5 + "|")
     print("| windbeta |", " | ".join(f"{1e3 * seconds:.2f} ms" for seconds, _ in ours), "| |")
@@ -137,7 +143,7 @@ def main():
         except ImportError:
             print(f"{name} is not installed.", file=sys.stderr)
             continue
-        theirs = [time_peer(count, signals) for signals in cases.values()]
+        theirs = [time_peer(count, signals, clock) for signals in cases.values()]
         cells = [
             f"{1e3 * peer:,.0f} ms ({peer / own:.1f}×)"
             for (peer, _), (own, _) in zip(theirs, ours, strict=True)

@@ -32,11 +32,11 @@ def stream(samples):
     with event.install_recorder("numba:compile") as compilations:
         counter = loads.StreamingCounter(m=[3, 5], curve="DNV-D-air")
         vibration = np.convolve(rng.normal(size=2 * CHUNK), np.hanning(12), "same")
-        start = time.perf_counter()
+        start = time.process_time()
         for first in rng.integers(CHUNK, size=samples // CHUNK):
             counter.update(vibration[first : first + CHUNK] + 20 * rng.normal())
         counter.damage()
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
     print(
         f"{counter.samples:,} | {seconds:.1f} s | {peak_megabytes() - imported:.0f} MB | "
         f"{len(counter.residue)} | {len(compilations.buffer) // 2} |"
@@ -52,7 +52,9 @@ def main():
     if options.here:
         stream(int(options.samples))
         return
-    print("| Process | Samples | Time | Peak memory above the import | Residue | Compilations |")
+    print(
+        "| Process | Samples | CPU time | Peak memory above the import | Residue | Compilations |"
+    )
     print("|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as cache:
         for name in ("First", "Second"):
