@@ -122,8 +122,8 @@ def test_a_constant_load_adds_to_site_and_design_as_in_slot_eq_12(formula_turbin
 def test_effective_turbulence_is_exact_where_del_is_proportional(formula_turbine, site):
     layout = wb.Layout(x=[0, 300, 0], y=[0, 0, 500], flow_inclination=0)
     ratio = compare_load_methods(formula_turbine(), site, layout, "IIB")["ratio"]
-    assert ratio.sel(method="effective").values == pytest.approx(1, **CLOSE)
-    shortcut = ratio.sel(method="effective_m10")
+    assert ratio.sel(load_method="effective").values == pytest.approx(1, **CLOSE)
+    shortcut = ratio.sel(load_method="effective_m10")
     assert shortcut.sel(component="blades").values == pytest.approx(1, **CLOSE)
     assert (shortcut.sel(component="tower") > 1.01).all()
 
@@ -132,7 +132,7 @@ def test_directional_tower_in_a_uniform_rose_matches_slot_eq_30(formula_turbine,
     ratio = compare_load_methods(formula_turbine(), plain_climate(), None, "IIB")["ratio"]
     # The mean of (cos² + sin²/4)² round the circle.
     expected = [(3 / 8 + 1 / 16 + 3 / 128) ** 0.25, 1, 1]
-    assert ratio.sel(method="directional")[0].values == pytest.approx(expected)
+    assert ratio.sel(load_method="directional")[0].values == pytest.approx(expected)
 
 
 def test_the_critical_bearing_lies_along_the_wind(formula_turbine, plain_climate):

@@ -96,7 +96,15 @@ def test_the_design_load_is_a_plain_sum_over_the_surrogate(turbine, lognormal):
 def test_quadrature_agrees_with_monte_carlo_in_a_wake(turbine, site):
     layout, components = wb.Layout([0, 450], [0, 60]), ["tower", "blade_flap_m12"]
     fast, sampled = (
-        wb.assess(turbine, site, layout, "IIB", components=components, integration=integration)
+        wb.assess(
+            turbine,
+            site,
+            layout,
+            "IIB",
+            components=components,
+            integration=integration,
+            integration_samples=16_384,
+        )
         for integration in ("quadrature", "monte_carlo")
     )
     assert (sampled["load_error"] < 1e-3).all()
@@ -105,7 +113,10 @@ def test_quadrature_agrees_with_monte_carlo_in_a_wake(turbine, site):
 
 
 def test_the_three_propagations_agree(turbine, lognormal):
-    chaos, sampled = (solitary(turbine, "lognormal", propagation=p) for p in ("pce", "monte_carlo"))
+    chaos, sampled = (
+        solitary(turbine, "lognormal", propagation=method, samples=samples)
+        for method, samples in (("pce", 50), ("monte_carlo", 1152))
+    )
     assert chaos["sigma_exp"].values == pytest.approx(sampled["sigma_exp"].values, rel=0.02)
     assert lognormal["sigma_exp"].values == pytest.approx(sampled["sigma_exp"].values, rel=0.05)
     for name in ("sobol", "sobol_total"):

@@ -49,7 +49,7 @@ def compare_load_methods(
     design_class: str | DesignClass | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """The load index by each `method`, its `ratio` to the sector-wise one, and `critical_bearing`.
+    """The load index by each `load_method`, its `ratio` to the sector-wise one, and the bearing.
 
     The arguments are those of `assess`.
     """
@@ -57,8 +57,8 @@ def compare_load_methods(
     has_tower = any(map(cross_component, assessor.components))
     methods = [method for method in LOAD_METHODS if has_tower or method != "directional"]
     each = _load_indices(assessor, climate, layout, methods)
-    index = xr.concat([found["load_index"] for found in each], xr.Variable("method", methods))
-    ratio = index / index.sel(method="sector", drop=True)
+    index = xr.concat([found["load_index"] for found in each], xr.Variable("load_method", methods))
+    ratio = index / index.sel(load_method="sector", drop=True)
     ratio.attrs = {"units": "1", "long_name": "Load by this method over the sector-wise load"}
     return each[-1].drop_vars("characteristic_load").assign(load_index=index, ratio=ratio)
 

@@ -127,6 +127,9 @@ def _plan(
             options={"mip_rel_gap": 1e-3},
         )
         runs = kept.x > 0.5
+        # To the solver a sector without wind is all the same; to the operator it is not.
+        for sector in np.flatnonzero(~runs):
+            runs[sector] = (damage @ runs + damage[:, sector] <= allowed).all()
 
 
 def _arcs(stopped: NDArray) -> str:

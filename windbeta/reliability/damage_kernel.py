@@ -1,9 +1,14 @@
-"""The inner loop of the integrator: DEL^m averaged over turbulence and shear."""
+"""The inner loop of the integrator: DEL^m averaged over turbulence and shear.
+
+At each speed, every pair of a turbulence node and a shear node is one lane of a long array, so
+that the polynomials and the exponential compile to vector instructions.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.kernels import kernel
+from windbeta.surrogates.correlation import _decay as decay
 
 TURBULENCE_POWERS, SHEAR_POWERS = 5, 3
 
@@ -11,6 +16,7 @@ TURBULENCE_POWERS, SHEAR_POWERS = 5, 3
 @kernel(fastmath=True)
 def average_damage(
     table: NDArray,
+    sizes: NDArray,
     m: NDArray,
     bounds: NDArray,
     wake: NDArray,
@@ -24,80 +30,112 @@ def average_damage(
 ) -> tuple[NDArray, NDArray]:
     """Mean DEL^m in one sector, by speed, wake and component.
 
+    Between their bounds, x runs from -1 to 1 with the root of turbulence, and y with shear.
+
     Parameters
     ----------
-    table : ln DEL^m by (speed, component, turbulence, shear), evenly spaced between the bounds.
+    table : (speed, component, i, j): ln DEL^m as the coefficients of x^i y^j.
+    sizes : (component, 2): how many i and j each component has.
     bounds : (speed, 4): lowest and highest turbulence, lowest and highest shear.
     wake : (speed, wake): turbulence to add in quadrature [m/s].
     turbulence, weight, shear, shear_std : (speed, node): ambient turbulence in rising order, its
-        probability, and the shear that goes with it.
+        probability (zero for unused nodes at the end), and the shear that goes with it.
     scores, score_weight : Evenly spaced nodes for the normal shear.
     detail : Also give the damage from inside the bounds, and the moments of where it arises.
 
     Returns
     -------
-    moments : (speed, wake, component, i, j): damage times x^i y^j, where x and y run from 0 to 1
-        between the bounds of turbulence and shear. Without `detail` there is only i = j = 0.
+    moments : (speed, wake, component, i, j): damage times x^i y^j. Without `detail` there is only
+        i = j = 0.
     inside : (speed, wake, component).
     """
-    speeds, components, columns, rows = table.shape
-    nodes, wakes = turbulence.shape[1], wake.shape[1]
+    speeds, components, columns = table.shape[0], table.shape[1], table.shape[2]
+    most, wakes, shears = turbulence.shape[1], wake.shape[1], len(scores)
     x_powers, y_powers = (TURBULENCE_POWERS, SHEAR_POWERS) if detail else (1, 1)
     moments = np.zeros((speeds, wakes, components, x_powers, y_powers))
     inside = np.zeros((speeds, wakes, components))
-    row = np.empty(len(scores), np.int64)
-    y, row_part, y_inside = np.empty((3, len(scores)))
-    score_step = scores[1] - scores[0] if len(scores) > 1 else 0.0
+    in_x, damage = np.empty((components, columns, most * shears)), np.empty(most * shears)
+    x, y = np.empty(most * shears), np.empty(most * shears)
+    lane_weight, within = np.empty(most * shears), np.empty(most * shears)
+    growth, within_shear = np.empty(most * shears), np.empty(most * shears)
+    total = np.empty(most)
+    score_step = scores[1] - scores[0] if shears > 1 else 0.0
     for u in range(speeds):
         low, high, shear_low, shear_high = bounds[u, 0], bounds[u, 1], bounds[u, 2], bounds[u, 3]
+        nodes = most
+        while nodes > 1 and weight[u, nodes - 1] == 0:
+            nodes -= 1
+        lanes = nodes * shears
         for z in range(nodes):
-            if weight[u, z] == 0:
-                continue
-            for e in range(len(scores)):
-                alpha = shear[u, z] + shear_std[u, z] * scores[e]
-                y[e] = _position(alpha, shear_low, shear_high)
-                row[e] = min(int(y[e] * (rows - 1)), rows - 2)
-                row_part[e] = y[e] * (rows - 1) - row[e]
-                y_inside[e] = _overlap(alpha, shear_std[u, z] * score_step, shear_low, shear_high)
-            step = (turbulence[u, min(z + 1, nodes - 1)] - turbulence[u, max(z - 1, 0)]) / 2
-            for k in range(wakes):
-                total = np.sqrt(turbulence[u, z] ** 2 + wake[u, k] ** 2)
-                x = _position(total, low, high)
-                column = min(int(x * (columns - 1)), columns - 2)
-                part = x * (columns - 1) - column
+            for e in range(shears):
+                alpha, lane = shear[u, z] + shear_std[u, z] * scores[e], z * shears + e
+                y[lane] = _position(alpha, shear_low, shear_high)
+                lane_weight[lane] = weight[u, z] * score_weight[e]
+                if detail:
+                    cell = shear_std[u, z] * score_step
+                    within_shear[lane] = _overlap(alpha, cell, shear_low, shear_high)
+        for c in range(components):
+            for i in range(sizes[c, 0]):
+                for lane in range(lanes):
+                    in_x[c, i, lane] = 0.0
+                for j in range(sizes[c, 1] - 1, -1, -1):
+                    term = table[u, c, i, j]
+                    for lane in range(lanes):
+                        in_x[c, i, lane] = in_x[c, i, lane] * y[lane] + term
+
+        for k in range(wakes):
+            for z in range(nodes):
+                total[z] = np.sqrt(turbulence[u, z] ** 2 + wake[u, k] ** 2)
+                position = _position(np.sqrt(total[z]), np.sqrt(low), np.sqrt(high))
                 # Above the domain, DEL grows in proportion to turbulence.
-                growth = np.log(total / high) if total > high else 0.0
-                for c in range(components):
-                    plain, first, second, within = 0.0, 0.0, 0.0, 0.0
-                    for e in range(len(scores)):
-                        j = row[e]
-                        a = table[u, c, column, j]
-                        a += part * (table[u, c, column + 1, j] - a)
-                        b = table[u, c, column, j + 1]
-                        b += part * (table[u, c, column + 1, j + 1] - b)
-                        damage = score_weight[e] * np.exp(a + row_part[e] * (b - a) + m[c] * growth)
-                        plain += damage
-                        if detail:
-                            first += damage * y[e]
-                            second += damage * y[e] ** 2
-                            within += damage * y_inside[e]
-                    moments[u, k, c, 0, 0] += weight[u, z] * plain
-                    if detail:
-                        x_inside = _overlap(total, step * turbulence[u, z] / total, low, high)
-                        inside[u, k, c] += weight[u, z] * within * x_inside
-                        power = weight[u, z]
-                        for i in range(x_powers):
-                            if i > 0:
-                                moments[u, k, c, i, 0] += power * plain
-                            moments[u, k, c, i, 1] += power * first
-                            moments[u, k, c, i, 2] += power * second
-                            power *= x
+                excess = np.log(total[z] / high) if total[z] > high else 0.0
+                for e in range(shears):
+                    x[z * shears + e], growth[z * shears + e] = position, excess
+            if detail:
+                for z in range(nodes):
+                    cell = (total[min(z + 1, nodes - 1)] - total[max(z - 1, 0)]) / 2
+                    share = _overlap(total[z], cell, low, high)
+                    for lane in range(z * shears, (z + 1) * shears):
+                        within[lane] = share * within_shear[lane]
+            for c in range(components):
+                for lane in range(lanes):
+                    damage[lane] = 0.0
+                for i in range(sizes[c, 0] - 1, -1, -1):
+                    for lane in range(lanes):
+                        damage[lane] = damage[lane] * x[lane] + in_x[c, i, lane]
+                # `decay` is accurate near zero, so the value at the centre is taken out.
+                centre, exponent = table[u, c, 0, 0], m[c]
+                scale, summed = np.exp(centre), 0.0
+                for lane in range(lanes):
+                    below_centre = centre - damage[lane] - exponent * growth[lane]
+                    damage[lane] = scale * lane_weight[lane] * decay(below_centre)
+                    summed += damage[lane]
+                moments[u, k, c, 0, 0] = summed
+                if detail:
+                    inside[u, k, c] = _moments(damage[:lanes], x, y, within, moments[u, k, c])
     return moments, inside
+
+
+@kernel(fastmath=True)
+def _moments(damage: NDArray, x: NDArray, y: NDArray, within: NDArray, out: NDArray) -> float:
+    """Fill in the moments, using up `damage`, and return the damage from inside the bounds."""
+    inside = 0.0
+    for lane in range(len(damage)):
+        inside += damage[lane] * within[lane]
+    for i in range(TURBULENCE_POWERS):
+        plain, first, second = 0.0, 0.0, 0.0
+        for lane in range(len(damage)):
+            plain += damage[lane]
+            first += damage[lane] * y[lane]
+            second += damage[lane] * y[lane] ** 2
+            damage[lane] *= x[lane]
+        out[i, 0], out[i, 1], out[i, 2] = plain, first, second
+    return inside
 
 
 @kernel(fastmath=True, inline="always")
 def _position(value: float, low: float, high: float) -> float:
-    return min(max((value - low) / max(high - low, 1e-12), 0.0), 1.0)
+    return min(max(2 * (value - low) / max(high - low, 1e-12) - 1, -1.0), 1.0)
 
 
 @kernel(fastmath=True, inline="always")

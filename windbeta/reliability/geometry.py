@@ -27,7 +27,7 @@ class Geometry:
 
         basis = np.zeros((len(is_waked), len(SPACINGS)))
         basis[:, 0] = ~is_waked
-        position = np.log(segments.spacing[is_waked]) / np.log(WAKE_REACH)
+        position = 2 * np.log(segments.spacing[is_waked]) / np.log(WAKE_REACH) - 1
         basis[is_waked, 1:] = lagrange_basis(SPACING_NODES, position)
         row, node = np.nonzero(basis)
         self._basis = sparse.csr_array(

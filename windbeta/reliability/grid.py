@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from windbeta.reliability.polynomials import chebyshev_nodes, lagrange_basis
 
 AXES = ("turbulence", "shear", "air_density", "flow_inclination")
-TOLERANCE = 3e-4  # Root-mean-square error in ln DEL along each axis.
-MAX_NODES = 4000  # At each speed.
+TOLERANCE = 5e-4  # Root-mean-square error in ln DEL along each axis.
+MAX_NODES = 3000  # At each speed.
 
 _LINES, _LINE_NODES = 24, 17
 # Loads go nearly as powers of turbulence and density; on these scales few nodes follow that.
@@ -24,6 +24,21 @@ Bounds = Mapping[str, tuple[NDArray, NDArray]]
 """The lowest and highest value of each of `AXES`, by speed."""
 
 
+def value_at(bounds: Bounds, name: str, row: NDArray, position: NDArray) -> NDArray:
+    """An input at a position from -1 to 1 between its bounds, at the speeds of index `row`."""
+    scale, unscale = _SCALES.get(name, _LINEAR)
+    low, high = (scale(bound[row]) for bound in bounds[name])
+    return unscale(low + (high - low) * (position + 1) / 2)
+
+
+def position_of(bounds: Bounds, name: str, values: NDArray) -> NDArray:
+    """The inverse of `value_at`, shaped (speed, value). Values are held at the bounds."""
+    scale = _SCALES.get(name, _LINEAR)[0]
+    low, high = (bound[:, None] for bound in bounds[name])
+    span = np.maximum(scale(high) - scale(low), 1e-12)
+    return 2 * (scale(values.clip(low, high)) - scale(low)) / span - 1
+
+
 class Grid:
     """ln DEL shaped (speed, *AXES), and the interpolation `error` that is left in it.
 
@@ -31,49 +46,33 @@ class Grid:
     """
 
     def __init__(self, log_del: Callable[..., NDArray], bounds: Bounds) -> None:
-        self._bounds = bounds
         speeds = len(bounds[AXES[0]][0])
-        errors = self._pilot(log_del, speeds)
-        tolerance = TOLERANCE
+        errors, tolerance = _pilot(log_del, bounds, speeds), TOLERANCE
         while True:
             counts = [next(n for n, e in axis.items() if e <= tolerance) for axis in errors]
             if math.prod(counts) <= MAX_NODES:
                 break
             tolerance *= 1.25
         self.error = math.hypot(*(axis[n] for axis, n in zip(errors, counts, strict=True)))
-        self._nodes = {name: chebyshev_nodes(n) for name, n in zip(AXES, counts, strict=True)}
-        row, *positions = np.ix_(np.arange(speeds), *self._nodes.values())
-        inputs = {name: self._value(name, row, p) for name, p in zip(AXES, positions, strict=True)}
+        row, *positions = np.ix_(np.arange(speeds), *map(chebyshev_nodes, counts))
+        inputs = {n: value_at(bounds, n, row, p) for n, p in zip(AXES, positions, strict=True)}
         self.values = log_del(row, **inputs)
 
-    def basis(self, name: str, values: NDArray) -> NDArray:
-        """Weights (speed, value, node) for an input's values, which are held at its bounds."""
-        scale = _SCALES.get(name, _LINEAR)[0]
-        low, high = (bound[:, None] for bound in self._bounds[name])
-        span = np.maximum(scale(high) - scale(low), 1e-12)
-        return lagrange_basis(
-            self._nodes[name], (scale(values.clip(low, high)) - scale(low)) / span
-        )
 
-    def _value(self, name: str, row: NDArray, position: NDArray) -> NDArray:
-        scale, unscale = _SCALES.get(name, _LINEAR)
-        low, high = (scale(bound[row]) for bound in self._bounds[name])
-        return unscale(low + (high - low) * position)
-
-    def _pilot(self, log_del: Callable[..., NDArray], speeds: int) -> list[dict[int, float]]:
-        """For each axis, the error by number of nodes, found on lines through the domain."""
-        dense = chebyshev_nodes(_LINE_NODES)
-        row = np.linspace(0, speeds - 1, _LINES).astype(int)[:, None]
-        # Multiples of irrational numbers spread the lines evenly, with no random state.
-        spread = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, _LINES + 1))[..., None] % 1
-        along = np.eye(len(AXES), dtype=bool)[..., None, None]
-        inputs = {
-            name: self._value(name, row, np.where(along[i], dense, spread[i]))
-            for i, name in enumerate(AXES)
-        }
-        lines, errors = log_del(row, **inputs), {}
-        for count in range(2, _LINE_NODES + 1):
-            nodes = chebyshev_nodes(count)
-            again = lines @ lagrange_basis(dense, nodes).T @ lagrange_basis(nodes, dense).T
-            errors[count] = np.sqrt(np.mean((again - lines) ** 2, axis=(1, 2)))
-        return [{n: float(e[i]) for n, e in errors.items()} for i in range(len(AXES))]
+def _pilot(log_del: Callable[..., NDArray], bounds: Bounds, speeds: int) -> list[dict[int, float]]:
+    """For each axis, the error by number of nodes, found on lines through the domain."""
+    dense = chebyshev_nodes(_LINE_NODES)
+    row = np.linspace(0, speeds - 1, _LINES).astype(int)[:, None]
+    # Multiples of irrational numbers spread the lines evenly, with no random state.
+    spread = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, _LINES + 1))[..., None] % 1 * 2 - 1
+    along = np.eye(len(AXES), dtype=bool)[..., None, None]
+    inputs = {
+        name: value_at(bounds, name, row, np.where(along[i], dense, spread[i]))
+        for i, name in enumerate(AXES)
+    }
+    lines, errors = log_del(row, **inputs), {}
+    for count in range(2, _LINE_NODES + 1):
+        at_nodes = lines @ lagrange_basis(_LINE_NODES, chebyshev_nodes(count)).T
+        again = at_nodes @ lagrange_basis(count, dense).T
+        errors[count] = np.sqrt(np.mean((again - lines) ** 2, axis=(1, 2)))
+    return [{n: float(e[i]) for n, e in errors.items()} for i in range(len(AXES))]

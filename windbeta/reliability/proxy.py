@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from windbeta.reliability.damage_kernel import SHEAR_POWERS, TURBULENCE_POWERS
 from windbeta.reliability.distributions import hat_weights
 from windbeta.reliability.geometry import Geometry
+from windbeta.reliability.grid import value_at
 from windbeta.reliability.polynomials import chebyshev_nodes, lagrange_coefficients
 from windbeta.reliability.quadrature import ClimateLoads
 
@@ -33,8 +34,8 @@ def error_weights(loads: ClimateLoads, geometry: Geometry, mixture: NDArray) -> 
     table, climate, detail = loads.table, loads.climate, loads.detail
     rows = np.unique(np.append(np.arange(0, len(table.speeds), 2), len(table.speeds) - 1))
     speeds = table.speeds[rows]
-    on_nodes = lagrange_coefficients(_TURBULENCE_NODES).T @ detail.moments
-    on_nodes = on_nodes @ lagrange_coefficients(_SHEAR_NODES)
+    on_nodes = lagrange_coefficients(TURBULENCE_POWERS).T @ detail.moments
+    on_nodes = on_nodes @ lagrange_coefficients(SHEAR_POWERS)
     on_nodes = np.tensordot(on_nodes, hat_weights(speeds, table.speeds), axes=(1, 0))
     damage = detail.damage.sum(axis=1)
     total = geometry.total(damage)
@@ -43,8 +44,8 @@ def error_weights(loads: ClimateLoads, geometry: Geometry, mixture: NDArray) -> 
     frames = [
         table.frame(
             speeds,
-            turbulence=table.between_bounds("turbulence", _TURBULENCE_NODES)[rows].T[:, None],
-            shear=table.between_bounds("shear", _SHEAR_NODES)[rows].T,
+            turbulence=value_at(table.bounds, "turbulence", rows, _TURBULENCE_NODES[:, None, None]),
+            shear=value_at(table.bounds, "shear", rows, _SHEAR_NODES[:, None]),
             air_density=climate.air_density,
             flow_inclination=inclination,
         )

@@ -25,12 +25,12 @@ from windbeta.reliability.polynomials import chebyshev_nodes
 from windbeta.reliability.table import LoadTable
 from windbeta.reliability.uncertainty import NOMINAL, Perturbation
 
-# Spacings run from 1 to 10 diameters, as WAKE_REACH to the power of these nodes.
-SPACING_NODES = chebyshev_nodes(7)
-SPACINGS = np.append(np.inf, WAKE_REACH**SPACING_NODES)
+# Free wind, and Chebyshev nodes in the logarithm of spacing from 1 to 10 diameters.
+SPACING_NODES = 7
+SPACINGS = np.append(np.inf, WAKE_REACH ** ((chebyshev_nodes(SPACING_NODES) + 1) / 2))
 
 _TURBULENCE_STEP, _LOWEST_SCORE, _TAIL = 0.6, -3.9, 4.2
-_SHEAR_SCORES = np.linspace(-4.4, 4.4, 9)
+_SHEAR_SCORES = np.linspace(-4.2, 4.2, 8)
 _SHEAR_WEIGHTS = normal_weights(_SHEAR_SCORES)
 _FIXED_SHEAR = (np.zeros(1), np.ones(1))
 # A sector without wind keeps a logarithm.
@@ -95,7 +95,9 @@ class ClimateLoads:
         wakes = turbulence.reshape(-1, len(table.speeds)).T.copy()
         calm = np.zeros((len(table.speeds), 1))
         nodes = (calm, calm + 1, shear[:, None].copy(), calm, *_FIXED_SHEAR)
-        moments, _ = average_damage(log_damage, table.m, self._bounds, wakes, *nodes, False)
+        moments, _ = average_damage(
+            log_damage, table.sizes, table.m, self._bounds, wakes, *nodes, False
+        )
         damage = np.tensordot(self.probability.sum(axis=0), moments[..., 0, 0], 1)
         return np.einsum("tcc->tc", damage.reshape(*turbulence.shape[:2], -1))
 
@@ -164,7 +166,14 @@ class ClimateLoads:
             arrays = (np.ascontiguousarray(array[s]) for array in nodes)
             table = tables[tuple(inclination[s])]
             parts = average_damage(
-                table, self.table.m, self._bounds, wake, *arrays, *shear_rule, detail
+                table,
+                self.table.sizes,
+                self.table.m,
+                self._bounds,
+                wake,
+                *arrays,
+                *shear_rule,
+                detail,
             )
             return [part.repeat(spacings // part.shape[1], axis=1) for part in parts]
 

@@ -1,7 +1,7 @@
 """A turbine's ln DEL, tabulated once so that integration never calls the surrogate.
 
 At each speed the surrogate is evaluated on a grid over its domain. Density is then integrated
-out and inclination fixed, which leaves a fine table over turbulence and shear.
+out and inclination fixed, which leaves a polynomial in turbulence and shear.
 """
 
 import math
@@ -17,19 +17,19 @@ from numpy.typing import ArrayLike, NDArray
 from windbeta.errors import InputError, choose, number, warn
 from windbeta.reliability.components import Component, column_weights
 from windbeta.reliability.distributions import normal_weights
-from windbeta.reliability.grid import AXES, Grid
+from windbeta.reliability.grid import AXES, Grid, position_of
+from windbeta.reliability.polynomials import lagrange_basis, lagrange_coefficients
 
 if TYPE_CHECKING:
     from windbeta.surrogates import Turbine
 
 SPEED_STEP = 0.5  # m/s
-FINE_TURBULENCE, FINE_SHEAR = 81, 33
 LARGEST_GRID_ERROR = 0.005
 
 Conditions = Mapping[str, float | Mapping[Any, float]] | None
 """A model's further inputs, such as wave height: each a number, or a table by wind speed."""
 
-_DENSITY_SCORES = np.linspace(-3.6, 3.6, 13)
+_DENSITY_SCORES = np.linspace(-3.6, 3.6, 9)
 _DENSITY_WEIGHTS = normal_weights(_DENSITY_SCORES)
 # By the identity of a turbine model, for as long as it lives.
 _grids: dict[int, dict[tuple, Grid]] = {}
@@ -51,12 +51,7 @@ class LoadTable:
         self.bounds = {name: turbine.domain.bounds(name, self.speeds) for name in AXES}
         self._weights = [column_weights(turbine, component) for component in components]
         self._grids = [self._grid(c) for c in range(len(components))]
-        turbulence = self.between_bounds("turbulence", np.linspace(0, 1, FINE_TURBULENCE))
-        shear = self.between_bounds("shear", np.linspace(0, 1, FINE_SHEAR))
-        self._refinements = [
-            (grid.basis("turbulence", turbulence), grid.basis("shear", shear).transpose(0, 2, 1))
-            for grid in self._grids
-        ]
+        self.sizes = np.array([grid.values.shape[1:3] for grid in self._grids])
         self.log_damage = lru_cache(maxsize=16)(self._log_damage)
         self.warnings = [
             warn(
@@ -93,11 +88,6 @@ class LoadTable:
         """The equivalent load of mean DEL^m, shaped (..., component), with any constant load."""
         return (damage + self.constant_damage) ** (1 / self.m)
 
-    def between_bounds(self, name: str, position: NDArray) -> NDArray:
-        """An input at positions from 0 to 1 between its bounds, shaped (speed, position)."""
-        low, high = self.bounds[name]
-        return low[:, None] + (high - low)[:, None] * position
-
     def share_inside(self, density: float, density_std: float, inclination: NDArray) -> NDArray:
         """The share of time with speed, density, inclination and further inputs in the domain.
 
@@ -115,18 +105,24 @@ class LoadTable:
         return (share * inside("flow_inclination", inclination[..., None])).transpose(0, 2, 1)
 
     def _log_damage(self, density: float, density_std: float, inclination: tuple) -> NDArray:
-        """ln of DEL^m averaged over density, shaped (speed, component, turbulence, shear)."""
-        fine = np.empty((len(self.speeds), len(self.m), FINE_TURBULENCE, FINE_SHEAR))
+        """ln of DEL^m averaged over density, as the polynomials of `average_damage`."""
+        polynomials = np.zeros((len(self.speeds), len(self.m), *self.sizes.max(axis=0)))
+        air = position_of(self.bounds, "air_density", density + density_std * _DENSITY_SCORES)
+        tilt = position_of(self.bounds, "flow_inclination", np.array(inclination))
         for c, grid in enumerate(self._grids):
-            speeds, columns, rows, *_ = grid.values.shape
-            tilt = grid.basis("flow_inclination", np.array([inclination[c]]))
-            air = grid.basis("air_density", density + density_std * _DENSITY_SCORES)
-            both = (air[..., None] * tilt[:, :, None]).reshape(speeds, len(_DENSITY_SCORES), -1)
-            log_del = grid.values.reshape(speeds, columns * rows, -1) @ both.transpose(0, 2, 1)
-            coarse = np.log(np.exp(self.m[c] * log_del) @ _DENSITY_WEIGHTS)
-            left, right = self._refinements[c]
-            np.matmul(left, coarse.reshape(speeds, columns, rows) @ right, out=fine[:, c])
-        return fine
+            speeds, columns, rows, densities, tilts = grid.values.shape
+            upright = (
+                grid.values.reshape(speeds, -1, tilts)
+                @ lagrange_basis(tilts, tilt[:, c])[..., None]
+            )
+            at_densities = lagrange_basis(densities, air).transpose(0, 2, 1)
+            log_del = upright.reshape(speeds, -1, densities) @ at_densities
+            nodes = np.log(np.exp(self.m[c] * log_del) @ _DENSITY_WEIGHTS).reshape(
+                -1, columns, rows
+            )
+            left, right = lagrange_coefficients(columns), lagrange_coefficients(rows).T
+            polynomials[:, c, :columns, :rows] = left @ nodes @ right
+        return polynomials
 
     def _grid(self, component: int) -> Grid:
         def log_del(row: NDArray, **inputs: NDArray) -> NDArray:

@@ -49,7 +49,7 @@ def bilinear_tower(
     curve: str | SNCurve = "EN-71",
     partial_factor: float = 1.25,
     lifetime: float = 20.0,
-    method: str = "form",
+    method: str = "sorm",
     section_modulus: float | None = None,
     uncertainty: BilinearUncertainty | None = None,
     turbines: Sequence[str] | None = None,
@@ -68,7 +68,8 @@ def bilinear_tower(
     ----------
     curve : A bilinear S-N curve of `windbeta.loads.sn_curve`. Its cut-off is ignored.
     partial_factor : The product of those for load, strength and consequence.
-    method : For beta: "form", "sorm" or "importance_sampling".
+    method : For beta: "sorm", "importance_sampling", or "form" as in the paper. FORM reads a
+        little high, since the normal Miner's sum curves the limit state.
     section_modulus : Of the tower whose beta is wanted [m³]; the "bilinear" design's by default.
     turbines : The names of those to design; all by default.
     runs : From `read_tower_runs`; a reference turbine has its own.

@@ -38,7 +38,7 @@ def waked_damage(
     origin : Where the first sector begins [°].
     free : (sector, quantity): damage in free wind.
     coefficients : (sector, power, quantity): ln damage in a wake, as a polynomial in
-        ln spacing / ln WAKE_REACH.
+        2 ln spacing / ln WAKE_REACH - 1.
     smoothing : Half the width of a window's edge [°].
     """
     sectors, quantities = free.shape
@@ -117,12 +117,12 @@ def waked_damage(
 def _in_wake(coefficients: NDArray, spacing: float, damage: NDArray, slope: NDArray) -> None:
     """Damage and its derivative by spacing. Past the table's ends, its logarithm runs straight."""
     held = min(max(spacing, 1.0), WAKE_REACH)
-    position = np.log(held) / np.log(WAKE_REACH)
+    position = 2 * np.log(held) / np.log(WAKE_REACH) - 1
     for q in range(len(damage)):
         value, derivative = 0.0, 0.0
         for power in range(len(coefficients) - 1, -1, -1):
             derivative = derivative * position + value
             value = value * position + coefficients[power, q]
-        derivative /= held * np.log(WAKE_REACH)
+        derivative *= 2 / (held * np.log(WAKE_REACH))
         damage[q] = np.exp(value + derivative * (spacing - held))
         slope[q] = damage[q] * derivative

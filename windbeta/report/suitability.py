@@ -100,7 +100,9 @@ def _figures(
         "sobol": figure(
             partial(one.plot_sobol, share=share), f"What makes the load of {name} uncertain."
         ),
-        "sensitivity": figure(one.plot_sensitivity, f"What decides the beta of {name}."),
+        "sensitivity": figure(
+            one.plot_sensitivity, f"What decides the beta of {name}. Strengths are negative."
+        ),
         "years": figure(one.plot_beta_by_year, f"Annual beta of {name}.", size=(6.4, 3.6)),
     }
     if "layout" in results.dims:

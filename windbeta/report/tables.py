@@ -65,8 +65,11 @@ def _check_sentences(results: xr.Dataset) -> list[str]:
     unchecked = (status == "not checked").any("turbine").to_series()
     sentences = []
     if failed.any():
-        parts = (f"{label(c).lower()} at {n} of {count}" for c, n in failed[failed > 0].items())
-        sentences.append(f"Beyond the class in the IEC checks by wind climate: {'; '.join(parts)}.")
+        parts = (f"{label(c).lower()} ({n} of {count})" for c, n in failed[failed > 0].items())
+        sentences.append(
+            "By the IEC checks on the wind alone, turbines exceed the class in: "
+            f"{', '.join(parts)}. For fatigue, the loads above then decide."
+        )
     if failed["extreme_wind"]:
         sentences.append("No fatigue result makes up for the extreme wind.")
     if unchecked.any():

@@ -95,7 +95,7 @@ def plot_sensitivity(
 ) -> Axes:
     """Each source's reliability sensitivity factor."""
     ax = _bars(style.axes(ax), one_turbine(results, turbine)["sensitivity"], "source")
-    ax.set_xlabel("Sensitivity factor [-]: strength negative, load positive")
+    ax.set_xlabel("Sensitivity factor [-]")
     return ax
 
 
@@ -120,8 +120,8 @@ def _compass(ax: Axes | None) -> Axes:
     if made.name != "polar":
         raise InputError('This figure needs polar axes: add_subplot(projection="polar").')
     made.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
-    made.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))
-    made.yaxis.set_major_formatter(PercentFormatter(1))
+    made.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5], prune="lower"))
+    made.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     made.set_rlabel_position(67)
     made.set_axisbelow(False)
     return made

@@ -21,7 +21,7 @@ _ECONOMICS = ("price", "operating_cost", "discount_rate")
 
 @dataclass(frozen=True)
 class Case:
-    """A study with its inputs read. Of several candidates, `layout` and `results` are the best's."""
+    """A study with its inputs read. Of several layouts, `layout` and `results` are the best."""
 
     study: Study
     folder: Path
