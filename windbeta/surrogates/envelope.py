@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from windbeta.surrogates.bounds import Bound
 
 _POINTS_PER_KNOT, _MOST_KNOTS = 80, 8
-_FLAT = 0.1  # Of an input's range: an edge that varies less than this is a constant.
+_FLAT = 0.05  # Of an input's range: an edge that varies less than this is a constant.
 
 
 def covered_limits(runs: pd.DataFrame) -> dict[str, tuple[Bound, Bound]]:

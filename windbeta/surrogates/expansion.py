@@ -16,7 +16,8 @@ MAX_TERMS = 400
 RESAMPLES = 100
 
 _BASIS_CELLS = 20_000_000  # 160 MB for the candidates at every point.
-_MOST_CANDIDATES, _CANDIDATES_PER_POINT = 3000, 10
+# Among many more candidates than points, some fit the noise and fool the leave-one-out error.
+_MOST_CANDIDATES, _CANDIDATES_PER_POINT = 3000, 2
 
 
 @dataclass(frozen=True, eq=False)

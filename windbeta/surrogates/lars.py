@@ -1,8 +1,8 @@
-"""Hybrid least-angle regression (Blatman and Sudret's method, as Slot 2019 uses it).
+"""Hybrid least-angle regression.
 
 Least-angle regression only orders the terms. Each leading set is then fitted by least squares and
 judged by its corrected leave-one-out error. One growing QR factorisation serves both, so the whole
-path costs about one fit; through scikit-learn's `lars_path`, hundreds of outputs take seconds.
+path costs about one fit, where scikit-learn's `lars_path` would need a refit for every set.
 """
 
 import numpy as np
@@ -65,7 +65,9 @@ def _path(terms: NDArray, y: NDArray, leverage: NDArray, order: NDArray, errors:
             _add(direction, slope[size], new)
             trace += _dot(column, column) / n
             size += 1
-            errors[size] = error / (n - size - 1) * (1 + trace)
+            # The best of many terms fit noise by chance, which leaving one out does not reveal.
+            chance = (len(terms) / size) ** (2 * size / n)
+            errors[size] = error / (n - size - 1) * (1 + trace) * chance
             if errors[size] < errors[best]:
                 best = size
             if errors[size] < _EXACT:
