@@ -10,9 +10,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-import xarray as xr
 
 import windbeta as wb
 from windbeta.climate import (
@@ -22,11 +20,24 @@ from windbeta.climate import (
     read_mast,
     synthetic_mast,
 )
+from windbeta.reliability.records import record_load
 
 NORTH_CUPS = {
     "speed": {80: "Spd80mN", 60: "Spd60mN", 40: "Spd40mN"},
     "speed_std": {80: "Spd80mNStd"},
     "direction": "Dir78mS",
+}
+PERIODS = [
+    ("2016-01", 23),
+    *((start, 12) for start in ("2016-02", "2016-11")),
+    *((start, 6) for start in ("2016-02", "2016-07", "2016-11", "2017-04")),
+]
+FITS = {
+    "Default": {},
+    "Lognormal turbulence": {"turbulence_model": "lognormal"},
+    "Weibull turbulence": {"turbulence_model": "weibull"},
+    "Weibull speeds": {"speed_model": "weibull"},
+    "Shear apart from turbulence": {"conditional_shear": False},
 }
 
 
@@ -59,33 +70,28 @@ def speed(path: Path, folder: Path) -> None:
         print(f"| {rows:,} | {peer:.2f} | {ours:.2f} | {ours / peer:.1f} | {ours / first:.1f} |")
 
 
-def summed_load(turbine, records: xr.Dataset) -> np.ndarray:
-    """The load of each default component, record by record."""
-    frame = records.to_dataframe().assign(flow_inclination=0.0)
-    frame = frame[frame.wind_speed.between(turbine.cut_in, turbine.cut_out)]
-    m = np.array([turbine.components[name].m for name in turbine.default_components])
-    loads = turbine.predict(frame)[list(turbine.default_components)].to_numpy()
-    return (frame.weight.to_numpy() @ loads**m) ** (1 / m)
-
-
 def accuracy(path: Path) -> None:
     turbine, mast = wb.reference_turbine("nrel5mw"), read_mast(path, columns=NORTH_CUPS)
-    periods = {"All 22 months": slice(None)}
-    for start, months in (("2016-02", 12), ("2016-11", 12), *((s, 6) for s in HALF_YEARS)):
-        last = pd.Period(start) + months - 1
-        periods[f"{months} months from {start}"] = slice(start, str(last))
-    print("| Records | Family | Tower | Drivetrain | Blades |\n|---|---|---|---|---|")
-    for label, period in periods.items():
+    climate = fit_climate(mast, 90, air_density=1.18)
+    print("| Load index | Tower | Drivetrain | Blades |\n|---|---|---|---|")
+    for label, x in (
+        ("Solitary", [0]),
+        ("4 D to the west", [0, -504]),
+        ("4 D to the east", [0, 504]),
+    ):
+        index = wb.load_index(turbine, climate, wb.Layout(x, [0] * len(x)), "IIB")
+        print(f"| {label} | {' | '.join(f'{value:.3f}' for value in index.data[0])} |")
+
+    print("\n| Records | Fit | Tower | Drivetrain | Blades |\n|---|---|---|---|---|")
+    for start, months in PERIODS:
+        period = slice(start, str(pd.Period(start) + months - 1))
         records = hub_height_records(mast.sel(time=period), 90, air_density=1.18)
-        summed = summed_load(turbine, records)
-        for family in ("ks", "lognormal", "weibull") if period.start is None else ("ks",):
-            climate = fit_climate(records, turbulence_model=family)
-            results = wb.assess(turbine, climate, design_class="IIB")
-            cells = " | ".join(f"{r:.3f}" for r in results["load"].data[0] / summed)
-            print(f"| {label} | {family} | {cells} |")
-
-
-HALF_YEARS = ("2016-02", "2016-07", "2016-11", "2017-04")
+        summed = record_load(turbine, records).data
+        whole = (start, months) == PERIODS[0]
+        for label, options in FITS.items() if whole else [("Default", {})]:
+            results = wb.assess(turbine, fit_climate(records, **options), design_class="IIB")
+            cells = " | ".join(f"{ratio:.3f}" for ratio in results["load"].data[0] / summed)
+            print(f"| {'All' if whole else f'{months} months from {start}'} | {label} | {cells} |")
 
 
 def main() -> None:

@@ -128,9 +128,11 @@ def _write(site: "SiteData", target: Path) -> None:
         if layout is None and len(site.climates) == 1:
             # The form has air density and inclination only for turbines.
             layout = Layout(x=[0], y=[0], name=list(site.climates))
-        write_site(Site(layout, site.climates, form=site.as_read and site.as_read.form), target)
+        write_site(
+            Site(layout, site.climates, form=site.as_read.form if site.as_read else None), target
+        )
     elif len(site.climates) == 1:
-        write_climate(*site.climates.values(), target)
+        write_climate(next(iter(site.climates.values())), target)
     else:
         raise InputError(
             f"A .nc file holds one climate. Choose one of {', '.join(site.climates)} with "

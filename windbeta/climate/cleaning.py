@@ -39,12 +39,14 @@ def read_exclusions(
         _stamps(table, column, day_first, open_end)
         for column, open_end in ((start, "1700"), (stop or table.require("Stop"), "2200"))
     )
-    for row in np.flatnonzero(stops < starts):
+    for row in np.flatnonzero(stops < starts).tolist():
         raise InputError(f"{table.line(row)}: the period stops before it starts. Swap the two.")
     named = table.find("sensor", "column", "channel", "data column")
     sensors = (
         [text.strip().lower() for text in table.text(named)] if named else ["all"] * len(table)
     )
+    if named is None:
+        ledger.warn(f"{table.name} has no column Sensor, so its periods exclude all sensors.")
     for row, sensor in enumerate(sensors):
         if not _covers(sensor, tuple(columns)):
             ledger.warn(

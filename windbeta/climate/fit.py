@@ -115,14 +115,16 @@ def _speed(speed: NDArray, sector: NDArray, weight: NDArray, chosen: Fitting) ->
         "weibull_shape": shape,
     }
     if chosen.speed_model == "table":
-        # A record is shared between the two nearest bins, so that the table keeps the mean speed
-        # even where a logger wrote whole numbers.
-        level, upper = np.divmod((speed / SPEED_BIN - 0.5).clip(0), 1)
-        count = int(level.max()) + 2
-        cell, size = sector * count + level.astype(int), chosen.sectors * count
+        # A record is shared between the two nearest bins, and dead calms have a bin of their own,
+        # so that the table keeps the mean speed even where a logger wrote whole numbers.
+        edges = np.r_[0, 0.01, np.arange(1, speed.max() / SPEED_BIN + 2) * SPEED_BIN]
+        count = len(edges) - 1
+        place = np.interp(speed, (edges[:-1] + edges[1:]) / 2, np.arange(count))
+        level = np.minimum(place.astype(int), count - 2)
+        cell, upper, size = sector * count + level, place - level, chosen.sectors * count
         table = np.bincount(cell, weight * (1 - upper), size)
         table += np.bincount(cell + 1, weight * upper, size)
-        tables["speed_edges"] = np.arange(count + 1) * SPEED_BIN
+        tables["speed_edges"] = edges
         tables["speed_frequency"] = table.reshape(-1, count) / table.sum()
     return tables
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field, ValidationError
 
 from windbeta.climate.joint import AIR_DENSITY_RANGE
 from windbeta.errors import InputError, suggestion
@@ -110,6 +110,12 @@ class MastOptions(Fitting, Recording, Reading):
     """Every option from a mast's file to its climate."""
 
 
+_TABLES: dict[Any, type[Settings]] = {
+    "columns": Columns,
+    "units": Units,
+    "screening": Screening,
+    "long_term": LongTerm,
+}
 S = TypeVar("S", bound=Settings)
 
 
@@ -122,8 +128,7 @@ def checked(model: type[S], options: Mapping[str, Any]) -> S:
         fault = max(error.errors(), key=lambda each: len(each["loc"]))
     first, last = fault["loc"][0], fault["loc"][-1]
     if fault["type"] == "extra_forbidden":
-        tables = {"columns": Columns, "units": Units, "screening": Screening, "long_term": LongTerm}
-        inner: type[BaseModel] = model if len(fault["loc"]) == 1 else tables[str(first)]
+        inner = next((_TABLES[k] for k in reversed(fault["loc"][:-1]) if k in _TABLES), model)
         known = list(inner.model_fields)
         hint = suggestion(last, known) or f" The options are {', '.join(known)}."
         raise InputError(f"{last} is not an option here.{hint}")

@@ -26,9 +26,10 @@ MANY_GAPS = 0.1
 LEAST_INTENSITY = 0.02
 # Weights cannot make up for seasons that were never measured.
 SEASONAL_SPAN = np.timedelta64(330, "D")
+_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _REMEDIES = {
-    "turbulence": "Name the column under [site.columns] as speed_std or turbulence_intensity",
-    "direction": "Name the column under [site.columns] as direction",
+    "turbulence": "Name a working sensor under [site.columns] as speed_std or turbulence_intensity",
+    "direction": "Name a working vane under [site.columns] as direction",
     "shear": "Check the lower anemometers, or set shear under [site]",
 }
 
@@ -257,11 +258,10 @@ def _weights(time: NDArray, seasonal: bool, ledger: Ledger) -> NDArray:
     month = np.repeat(
         months[:-1].astype(int) % 12, np.diff(time.searchsorted(months.astype(time.dtype)))
     )
-    days = np.array(calendar.mdays[1:]) + 0.25 * (np.arange(12) == 1)
-    cover = np.bincount(month, minlength=12) * (time_step(time) / MINUTE) / 1440 / days
+    cover = np.bincount(month, minlength=12) * (time_step(time) / MINUTE) / 1440 / _MONTH_DAYS
     # A few days must not speak for their whole month.
     enough = min(1.0, cover.max()) / 3
-    thin = [calendar.month_abbr[index + 1] for index in np.flatnonzero(cover < enough)]
+    thin = [calendar.month_abbr[i + 1] for i in range(12) if cover[i] < enough]
     if thin:
         ledger.warn(
             f"the record has little or nothing of {', '.join(thin)}, so the climate may be "

@@ -81,6 +81,7 @@ def screen(mast: xr.Dataset, hub_height: float | None = None, **steps: Any) -> x
         remove("Shear above 3, intensity above 0.75 (step 9)", *_past_limits(series))
     if chosen.drop_sparse_bins:
         remove("Bins with under 50 records (step 10)", _in_sparse_bins(series, keep))
+        ledger.warn("drop_sparse_bins removes the rarest winds, and with them their damage.")
     for name, variable in mast.data_vars.items():
         if variable.dims == ("time",):
             series.setdefault(str(name), variable.to_numpy())

@@ -34,7 +34,7 @@ def time_step(time: NDArray) -> np.timedelta64:
     usual = steps.min()
     if 2 * np.count_nonzero(steps == usual) < len(steps):
         usual = np.quantile(steps, 0.5, method="lower")
-    return np.timedelta64(int(usual), np.datetime_data(time.dtype))
+    return (time[0] + int(usual)) - time[0]
 
 
 def as_series(

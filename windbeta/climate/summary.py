@@ -8,8 +8,10 @@ from windbeta.climate.characteristic import characteristic_turbulence
 from windbeta.climate.faults import CALM
 from windbeta.climate.joint import Climate
 
-_FROM_MASTS = ("records_read", "records_used", "start", "end", "years", "recovery")
-_FROM_MASTS += ("wind_variability", "long_term", "account")
+_FROM_MASTS = (
+    *("records_read", "records_used", "start", "end", "years", "recovery"),
+    *("wind_variability", "long_term", "account"),
+)
 
 
 def summarise_climate(climate: Climate) -> dict[str, Any]:

@@ -99,6 +99,12 @@ def to_ten_minutes(
     if detrend and step < MINUTE:
         time, values = _joined(time, values, step, MINUTE, with_drift=True)
     time, values = _joined(time, values, MINUTE if detrend else step, TEN_MINUTES, not detrend)
+    lost = np.isnan(values["wind_speed"]).all(axis=0).mean()
+    if lost > 0.1 and len(time) > 10:
+        ledger.warn(
+            f"{lost:.0%} of the ten-minute periods have too few speeds, and are left out. If the "
+            "logger's interval changed, export the whole record at ten minutes."
+        )
     ledger.count("Joined into ten-minute records", rows - len(time))
     ledger.note(
         f"records of {step / MINUTE:g} min were joined into ten minutes"

@@ -84,6 +84,15 @@ def test_a_lone_storm_keeps_its_probability(year):
     assert climate.speed_probability([40, 42]).sum() == pytest.approx(expected)
 
 
+def test_calms_stay_in_the_time_base(year):
+    mast = year.copy(deep=True)
+    calm = mast.wind_speed.data[:, 0] < 2.5
+    mast.wind_speed.data[calm] = mast.turbulence.data[calm] = 0
+    climate = fit_climate(mast, seasonal_weighting=False)
+    assert climate.speed_probability([0, 1]).sum() == pytest.approx(calm.mean(), rel=0.1)
+    assert climate.mean_wind_speed == pytest.approx(mast.wind_speed.data[:, 0].mean(), rel=0.01)
+
+
 def test_directions_about_north_are_one_sector(year):
     mast = year.copy(deep=True)
     mast.direction[:, 0] = np.resize([350, 0, 360, 10], mast.sizes["time"])
