@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import sys
 import warnings
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -19,7 +20,11 @@ class WindbetaWarning(UserWarning):
 
 def warn(message: str) -> str:
     """Issue a `WindbetaWarning`, and return its text for the record."""
-    warnings.warn(message, WindbetaWarning, stacklevel=3)
+    # Python shows the line that it blames: that should be the caller's, not one inside windbeta.
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("windbeta."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, WindbetaWarning, stacklevel=level)
     return message
 
 

@@ -36,6 +36,8 @@ def test_a_measurement_gives_what_assess_gives_with_its_uncertainty(turbine, poo
     income = 60 * 0.85 * after["gross_energy"].item()
     expected = income * (1.05**-life - 1.05**-22) / (1 - 1 / 1.05) - 50_000
     assert value["net_present_value"] == pytest.approx(expected)
+    within = income * (1.05**-life - 1.05**-20) / (1 - 1 / 1.05)
+    assert value["value_within_lifetime"] == pytest.approx(within)
 
 
 def test_the_best_combination_keeps_to_the_budget_and_adds_precisions(poorly_measured):

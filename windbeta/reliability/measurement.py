@@ -106,15 +106,19 @@ def value_of_measurement(
     energy = results["gross_energy"].to_numpy() * (1 - number("losses", losses, 0, 1))
     life_now = outlook.life(outlook.std).clip(max=horizon)
 
+    def gain(life: NDArray, until: float) -> float:
+        before, after = present_value(np.minimum([life_now, life], until), 0, economics, energy)
+        return float(np.sum(after - before))
+
     def worth(chosen: Sequence[Measurement]) -> dict[str, Any]:
         std = _combined(outlook.std, chosen)
         life = outlook.life(std).clip(max=horizon)
-        before, after = (present_value(years, 0, economics, energy) for years in (life_now, life))
         cost = float(sum(measurement.cost for measurement in chosen))
         return {
             "measurements": " + ".join(measurement.name for measurement in chosen) or "nothing",
             "cost": cost,
-            "net_present_value": float(np.sum(after - before)) - cost,
+            "net_present_value": gain(life, horizon) - cost,
+            "value_within_lifetime": gain(life, outlook.target.lifetime),
             "years_gained": life - life_now,
             "uncertainty": std,
         }
@@ -169,6 +173,7 @@ def _labelled(rows: list[dict[str, Any]], outlook: Outlook, budget: float) -> xr
         "measurements": ("1", "What is measured"),
         "cost": ("currency", "Paid today"),
         "net_present_value": ("currency", "Present value of the years gained, less the cost"),
+        "value_within_lifetime": ("currency", "The part from years before the design lifetime"),
         "within_budget": ("1", "The cost is within the budget"),
         "beta_index": ("1", "Of the governing component, afterwards"),
         "beta_index_change": ("1", "Afterwards less today"),
