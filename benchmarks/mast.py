@@ -34,6 +34,7 @@ PERIODS = [
 ]
 FITS = {
     "Default": {},
+    "Kolmogorov-Smirnov alone": {"turbulence_model": "ks"},
     "Lognormal turbulence": {"turbulence_model": "lognormal"},
     "Weibull turbulence": {"turbulence_model": "weibull"},
     "Weibull speeds": {"speed_model": "weibull"},
@@ -52,9 +53,10 @@ def best_time(job: Callable[[], object], repeats: int) -> float:
 
 def ten_times(path: Path, target: Path) -> Path:
     """The same records, again and again in later years."""
-    frame = pd.read_csv(path, parse_dates=[0], index_col=0)
-    span = frame.index[-1] - frame.index[0] + pd.Timedelta("10min")
-    pd.concat(frame.set_axis(frame.index + i * span) for i in range(10)).to_csv(target)
+    header, *rows = path.read_text(encoding="utf-8-sig").splitlines()
+    # Four years on, the calendar is the same.
+    later = (f"{int(row[:4]) + 4 * i}{row[4:]}" for i in range(10) for row in rows)
+    target.write_text("\n".join([header, *later, ""]), encoding="utf-8")
     return target
 
 
@@ -62,7 +64,7 @@ def speed(path: Path, folder: Path) -> None:
     print("| Rows | pandas.read_csv, s | Read, screen and fit, s | Ratio | Over the first row |")
     print("|---|---|---|---|---|")
     first = None
-    for file, repeats in ((path, 7), (ten_times(path, folder / "long.csv"), 2)):
+    for file, repeats in ((path, 5), (ten_times(path, folder / "long.csv"), 2)):
         peer = best_time(lambda f=file: pd.read_csv(f, parse_dates=[0]), repeats)
         ours = best_time(lambda f=file: read_climate(f, hub_height=90), repeats)
         first = first or ours

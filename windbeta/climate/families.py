@@ -25,3 +25,9 @@ def quantiles(ratio: NDArray, variation: NDArray, cell: NDArray) -> dict[str, ND
         "lognormal": ndtr(log_ratio / spread + spread / 2),
         "weibull": -np.expm1(-np.exp(reduced)),
     }
+
+
+def moments(variation: NDArray, m: float) -> tuple[NDArray, NDArray]:
+    """The mean m-th power of the lognormal and of the Weibull distribution with mean 1."""
+    scale, shape = weibull_parameters(variation)
+    return (1 + variation**2) ** (m * (m - 1) / 2), scale**m * np.exp(gammaln(1 + m / shape))

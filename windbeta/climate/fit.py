@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from windbeta.climate.bins import Bins
-from windbeta.climate.families import quantiles, weibull_parameters
+from windbeta.climate.families import moments, quantiles, weibull_parameters
 from windbeta.climate.faults import CALM
 from windbeta.climate.joint import Climate
 from windbeta.climate.ledger import Ledger
@@ -20,6 +20,8 @@ from windbeta.errors import InputError
 # The records that a bin needs for a mean (Slot's step 10), a deviation, and shear by turbulence.
 FOR_MEAN, FOR_DEVIATION, FOR_CONDITIONAL = 50, 100, 250
 FOR_FAMILY = 100  # As in Slot's figure 20.
+# A lognormal may give this many times the records' own mean 10th power: 4% in a blade's load.
+FOR_TAIL, TAIL_EXPONENT, TAIL_EXCESS = 500, 10, 1.5
 SPEED_BIN = 0.5  # m/s
 # Shear is fitted in classes of turbulence that change at these quantiles.
 _CLASS_EDGES = np.array([0.03, 0.12, 0.35, 0.65, 0.88, 0.97])
@@ -146,8 +148,10 @@ def _turbulence(
     variation = np.sqrt(usual * bins.mean(squares / usual[bins.speed_bin], FOR_DEVIATION))
     found = quantiles(ratio, variation.ravel(), bins.cell)
     is_weibull = np.full(len(nodes), model == "weibull")
-    if model == "ks":
+    if model in ("ks", "auto"):
         is_weibull = _distance(bins, found["weibull"]) < _distance(bins, found["lognormal"])
+    if model == "auto":
+        is_weibull |= _lognormal_overshoots(bins, ratio, factor, variation)
     tables = {
         "turbulence_mean": trend * factor,
         "turbulence_std": trend * factor * variation,
@@ -193,6 +197,20 @@ def _distance(bins: Bins, quantile: NDArray, steps: int = 500) -> NDArray:
     counts = np.bincount(cell, bins.weight, bins.shape[1] * steps).reshape(-1, steps)
     below = (_pooled(bins, FOR_FAMILY) @ counts).cumsum(axis=1)
     return np.abs(below / below[:, -1:] - np.arange(1, steps + 1) / steps).max(axis=1)
+
+
+def _lognormal_overshoots(
+    bins: Bins, ratio: NDArray, factor: NDArray, variation: NDArray
+) -> NDArray:
+    """By speed, whether the records lack the tail that a lognormal would give to a blade's damage.
+
+    The Kolmogorov-Smirnov statistic judges a distribution's middle; damage comes from its tail.
+    """
+    m, own = TAIL_EXPONENT, bins.own_sums
+    tails = (own(ratio**m)[..., 0], *(own(1.0)[..., 0] * each for each in moments(variation, m)))
+    pooled = _pooled(bins, FOR_TAIL)
+    seen, lognormal, weibull = (pooled @ (factor**m * tail).sum(axis=0) for tail in tails)
+    return (lognormal > TAIL_EXCESS * seen) & (lognormal / seen > seen / weibull)
 
 
 def _shear(bins: Bins, shear: NDArray, quantile: NDArray | None) -> dict[str, Any]:

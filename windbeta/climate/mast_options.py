@@ -99,7 +99,7 @@ class Fitting(Settings):
     """The options of `fit_climate`."""
 
     sectors: Annotated[int, Field(ge=1, le=36)] = 12
-    turbulence_model: Literal["ks", "lognormal", "weibull"] = "ks"
+    turbulence_model: Literal["auto", "ks", "lognormal", "weibull"] = "auto"
     speed_model: Literal["table", "weibull"] = "table"
     conditional_shear: bool = True
     flow_inclination: Annotated[float, Field(ge=-45, le=45)] | None = None

@@ -53,6 +53,15 @@ def test_kolmogorov_smirnov_finds_the_family(year, lognormal):
     assert not fit_climate(year, turbulence_model="lognormal").turbulence_is_weibull.any()
 
 
+def test_the_default_refuses_a_lognormal_tail_that_the_records_lack():
+    mast = synthetic_mast(days=120, heights=(80,))
+    scores = np.random.default_rng(0).normal(size=mast.turbulence.shape).clip(max=2)
+    mast.turbulence.data[:] = 0.1 * mast.wind_speed.data * np.exp(0.35 * scores)
+    records = hub_height_records(mast, screening=False)
+    assert not fit_climate(records, turbulence_model="ks").is_weibull_at([6, 9]).any()
+    assert fit_climate(records).is_weibull_at([6, 9]).all()
+
+
 def test_options_shape_the_climate(year):
     options = {"sectors": 16, "conditional_shear": False, "speed_model": "weibull"}
     climate = fit_climate(year, air_density=1.18, flow_inclination=6, **options)
