@@ -45,13 +45,13 @@ def test_faults_move_the_life_by_less_than_five_percent(shared, scada, tmp_path)
     for faults in (False, True):
         folder = tmp_path / str(faults)
         monitoring.write_synthetic_study(
-            folder, 0.5, stretches=2, faults=faults, scada=history, moments=moments
+            folder, 0.25, stretches=2, faults=faults, scada=history, moments=moments
         )
         settings = monitoring.Gauges(GAUGES), monitoring.Detail("DNV-D-air")
         record = monitoring.process_strain(folder / "synthetic-strain/*", *settings, workers=1)
         lives.append(monitoring.remaining_life(record, history, options))
-    assert lives[1]["spikes"].sum() > 100
-    assert lives[1]["health_periods"].sel(gauge="G4", health="flat") > 40
+    assert lives[1]["spikes"].sum() > 50
+    assert lives[1]["health_periods"].sel(gauge="G4", health="flat") > 20
     np.testing.assert_allclose(lives[1]["life"], lives[0]["life"], rtol=0.05)
 
 

@@ -137,6 +137,14 @@ def test_a_clock_an_hour_ahead_and_mirrored_bearings_are_found(rig):
     assert monitoring.clock_offset(record, rig.scada(speed[::-1], direction[::-1])).periods == 0
 
 
+def test_a_clock_that_jumps_to_summer_time_is_noticed(rig):
+    random = np.random.default_rng(1)
+    speed, direction = random.uniform(5, 11, 96), random.uniform(0, 360, 96)
+    frame = rig.frame(speed, direction, speed**2 / 2)
+    frame.loc[len(frame) * 2 // 3 :, "time"] += pd.Timedelta("1h")
+    assert rig.said(rig.life(rig.record(frame), rig.scada(speed, direction)), "minutes apart")
+
+
 def test_a_wrong_unit_a_wrong_bearing_and_other_dates_are_not_silent(rig):
     frame, scada = rig.frame([20] * 3), rig.scada([8] * 3)
     tiny = frame.assign(**{name: frame[name] * 1e-6 for name in ("G1", "G2", "G3")})

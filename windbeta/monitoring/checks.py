@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from windbeta.monitoring.campaign import Campaign, span
+from windbeta.monitoring.clock import clock_offset
 from windbeta.monitoring.period import Health, Verdict
 from windbeta.monitoring.settings import PERIOD, PERIODS_PER_YEAR
 from windbeta.monitoring.states import IDLING, LOAD_CASES, NO_CASE, PRODUCTION
@@ -40,11 +41,19 @@ def _clock(campaign: Campaign, scada: xr.Dataset) -> None:
         )
     elif np.isnan(left):
         campaign.notes.append("The loads follow the wind too little to check the clocks by.")
-        if campaign.record.attrs["is_utc"] != scada.attrs.get("is_utc", False):
-            campaign.warn(
-                "Only one of the strain and SCADA files has UTC offsets, and the other was taken "
-                "as UTC. If it is not, set its time_zone."
-            )
+    if campaign.record.attrs["is_utc"] != scada.attrs.get("is_utc", False):
+        text = (
+            "Only one of the strain and SCADA files has UTC offsets, and the other was taken as "
+            "UTC. If it is not, set its time_zone."
+        )
+        campaign.warn(text) if np.isnan(left) else campaign.notes.append(text)
+    thirds = np.array_split(np.arange(campaign.measured.sizes["time"]), 3)
+    offsets = [clock_offset(campaign.measured.isel(time=part), scada).seconds for part in thirds]
+    if (change := np.fmax.reduce(offsets) - np.fmin.reduce(offsets)) > 450:
+        campaign.warn(
+            f"The clocks move {change / 60:.0f} minutes apart within the record, which blurs the "
+            "bins. If one follows daylight saving, set its time_zone."
+        )
     if clock.is_mirrored:
         campaign.warn(
             "The bending turns against the wind direction. Check that the gauges' bearings run "

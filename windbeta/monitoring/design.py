@@ -60,7 +60,9 @@ class DesignLoads:
         """One of the moments at other speeds; NaN more than 1 m/s outside the table."""
         speeds, values = np.asarray(self.wind_speed), getattr(self, name)
         inside = (wind_speed >= speeds[0] - 1) & (wind_speed <= speeds[-1] + 1)
-        found = np.interp(wind_speed, speeds, self.fore_aft if values is None else values)
+        found = np.interp(
+            wind_speed, speeds, np.asarray(self.fore_aft if values is None else values)
+        )
         return np.where(inside, found, np.nan)
 
     def damage(
@@ -80,12 +82,13 @@ def spectrum_damage(stress: NDArray, m: float, curve: SNCurve) -> NDArray:
     exponentially distributed ranges, as a tower's nearly are.
     """
     scale = stress / gamma(1 + m) ** (1 / m)
-    return PERIOD_SECONDS * sum(
+    branches = [
         (scale / 10 ** (log_a / slope)) ** slope
         * gamma(1 + slope)
         * (gammainc(1 + slope, high / scale) - gammainc(1 + slope, low / scale))
         for slope, log_a, low, high in curve.branches
-    )
+    ]
+    return PERIOD_SECONDS * np.sum(branches, axis=0)
 
 
 def read_design_loads(path: PathLike, m: float = 4.0) -> DesignLoads:

@@ -65,7 +65,7 @@ def analyse_period(samples: Samples, recipe: Recipe) -> dict[str, Any]:
     """The entries of one period in a strain record; `record.VARIABLES` describes them."""
     count, options = len(samples.values), recipe.conditioning
     readings, rate, repeats = _on_grid(samples)
-    row = blank_period(count) | {"period": samples.period, "sample_rate": rate}
+    row: dict[str, Any] = blank_period(count) | {"period": samples.period, "sample_rate": rate}
     present = np.isfinite(readings).any(axis=0)
     row["coverage"] = present.mean()
     logged = len(samples.time) / len(present)

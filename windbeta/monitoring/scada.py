@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from windbeta.climate.faults import covered, runs
 from windbeta.climate.ledger import Ledger
 from windbeta.climate.series import time_step
-from windbeta.errors import InputError, choose
+from windbeta.errors import InputError, choose, number
 from windbeta.files import PathLike, expand_patterns, file_hash
 from windbeta.files.table import Table, read_table
 from windbeta.files.units import blank_sentinels
@@ -34,6 +34,7 @@ COLUMNS = ("time", *SIGNALS, "status", "turbine")
 _TURBINE_NAMES = ("turbine", "wind_turbine_name", "turbine_id", "turbine_name")
 _DIRECTIONS = ("direction", "nacelle")
 _STUCK_PERIODS = 36
+_LEAST_RATED_POWER = 30.0  # kW
 MAX_YEARS = 60
 
 
@@ -66,6 +67,7 @@ class ScadaFormat:
             choose("A SCADA signal", signal, COLUMNS)
         choose("stamp", self.stamp, ("start", "middle", "end"))
         check_zone(self.time_zone)
+        number("direction_offset", self.direction_offset, -360, 360, "degrees")
         if ("status" in self.columns) != bool(self.emergency_status):
             raise InputError(
                 "Emergency stops need both the status column and emergency_status, the list of "
@@ -181,6 +183,11 @@ def _frame(table: Table, form: ScadaFormat, ledger: Ledger) -> tuple[pd.DataFram
         signals["emergency"] = np.isin(status, codes).astype(float)
     for column in form.covariates:
         signals[f"covariate {column}"] = blank_sentinels(table.numbers(column))
+    if "power" in signals and 0 < np.nanmax(signals["power"]) < _LEAST_RATED_POWER:
+        ledger.warn(
+            f"the power never exceeds {np.nanmax(signals['power']):.3g} kW. If it is in MW, say so "
+            "in its column's name, as in 'Power [MW]'."
+        )
     if chosen:
         ledger.note(f"took {', '.join(chosen)}.")
     return pd.DataFrame(signals, times), is_utc

@@ -43,7 +43,7 @@ def compass(ax: Axes | None, label: str) -> Any:
 
 def plain_decades(axis: Any) -> None:
     """Ticks of a logarithmic axis as plain text, which draws in half the time."""
-    axis.set_major_formatter("{x:g}")
+    axis.set_major_formatter(lambda value, _: format(value, "g" if value >= 1 else ".0e"))
     axis.set_minor_locator(NullLocator())
 
 

@@ -45,9 +45,12 @@ def run_monitor_study(
     gauges, detail, conditioning, options = _settings(study, path)
     # Everything that is quick comes first, so that a mistake does not wait for the strain.
     scada = monitoring.read_scada(**_scada_arguments(study.scada, folder))
-    farm = study.farm and monitoring.read_farm_scada(**_scada_arguments(study.farm, folder))
-    with _under(path, "design"):
-        design = study.design and _design_loads(study.design, folder, scada, detail.m)
+    farm = design = None
+    if study.farm is not None:
+        farm = monitoring.read_farm_scada(**_scada_arguments(study.farm, folder))
+    if study.design is not None:
+        with _under(path, "design"):
+            design = _design_loads(study.design, folder, scada, detail.m)
     files = expand_patterns(study.strain.files, folder)
     process = partial(
         monitoring.process_strain,
