@@ -122,3 +122,11 @@ def test_without_uncertainty_the_shares_are_undefined(formula_turbine, plain_cli
 def test_bad_options_are_named(formula_turbine, plain_climate, options, words):
     with pytest.raises(wb.InputError, match=words):
         wb.assess(formula_turbine(), plain_climate(), None, "IIB", **options)
+
+
+def test_less_uncertainty_than_the_long_term_correction_leaves_is_warned_of(
+    formula_turbine, plain_climate
+):
+    corrected = plain_climate(details={"long_term": {"uncertainty": 0.031}})
+    with pytest.warns(wb.WindbetaWarning, match=r"leaves 3\.1% .* weibull_scale is 2\.0%"):
+        wb.assess(formula_turbine(), corrected, None, "IIB", uncertainty="low")

@@ -246,6 +246,7 @@ def _inclination(records: xr.Dataset, weight: NDArray, chosen: Fitting, ledger: 
         return np.array([chosen.flow_inclination])
     if "flow_inclination" not in records:
         ledger.note("flow inclination is taken as 0°. In hills, set flow_inclination under [site].")
+        ledger.assume("flow_inclination")
         return np.zeros(1)
     sector = sector_index(records["direction"].to_numpy(), chosen.sectors)
     sums = np.bincount(sector, weight * records["flow_inclination"].to_numpy(), chosen.sectors)

@@ -149,10 +149,15 @@ def _stored(path: Path, chosen: ClimateOptions) -> Climate:
     changes = {key: value for key in _FOR_STORED if (value := getattr(chosen, key)) is not None}
     climate = read_stored_climate(path)
     notes = (f"{climate.name}: {key} is {value:g}, as given." for key, value in changes.items())
-    return replace(climate, **changes, notes=(*climate.notes, *notes))
+    assumed = [key for key in climate.details.get("assumed", ()) if key not in changes]
+    details = {**climate.details, "assumed": assumed} if changes else climate.details
+    return replace(climate, **changes, notes=(*climate.notes, *notes), details=details)
 
 
 def _statistics(path: Path, chosen: ClimateOptions, layout: Layout | None) -> SiteData:
-    _refuse_others(chosen, _FOR_STATISTICS, path, "site statistics")
-    site = read_site(path, layout=layout, **{key: getattr(chosen, key) for key in _FOR_STATISTICS})
+    _refuse_others(chosen, (*_FOR_STATISTICS, "turbulence_model"), path, "site statistics")
+    options = {key: getattr(chosen, key) for key in _FOR_STATISTICS}
+    if chosen.turbulence_model != "auto":
+        options["turbulence_model"] = chosen.turbulence_model
+    site = read_site(path, layout=layout, **options)
     return SiteData(site.climates, site.layout, as_read=site)

@@ -33,6 +33,10 @@ class Ledger:
         """Say what the result's reader should know."""
         self.warnings.append(warn(f"{self.name}: {text}"))
 
+    def assume(self, quantity: str) -> None:
+        """Mark a quantity as a default, so that no IEC check passes on it."""
+        self.details.setdefault("assumed", []).append(quantity)
+
     def count(self, step: str, records: Any = 0, values: Any = 0) -> None:
         """Enter the `records` that a step removed, and the `values` that it blanked or changed."""
         entry = next((entry for entry in self.account if entry["step"] == step), None)

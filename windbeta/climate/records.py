@@ -126,6 +126,7 @@ def _settle_shear(values: dict[str, NDArray], given: float | None, ledger: Ledge
         ledger.note(f"shear is {given:g}, as given.")
     elif np.isnan(values["shear"]).all():
         values["shear"][:] = DEFAULT_SHEAR
+        ledger.assume("shear")
         ledger.warn(
             f"shear needs speeds at two heights, so {DEFAULT_SHEAR} is assumed. "
             "Set shear under [site]."
@@ -234,6 +235,7 @@ def _density(mast: xr.Dataset, height: float | None, chosen: Recording, ledger: 
         density = air_density(next(state), next(state), humidity, rise)
     known = (density >= AIR_DENSITY_RANGE[0]) & (density <= AIR_DENSITY_RANGE[1])
     if not known.any():
+        ledger.assume("air_density")
         ledger.warn(
             f"air density needs temperature and pressure, so {DEFAULT_AIR_DENSITY} kg/m³ is "
             "assumed. Set air_density under [site]."

@@ -18,7 +18,7 @@ from windbeta.reliability.limit_state import Margin, index_of, sensitivity_facto
 from windbeta.reliability.load_methods import characteristic_load
 from windbeta.reliability.options import LOAD_METHODS, Options
 from windbeta.reliability.results import labelled, record, years
-from windbeta.reliability.uncertainty import turbine_deviations
+from windbeta.reliability.uncertainty import PARAMETERS, turbine_deviations
 from windbeta.tasks import Progress
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ def assess_prepared(
     }
     values |= climate_checks(assessor, climate, layout)
     results = labelled(values | _reliability(assessor, values), assessor, layout)
-    warnings += _domain_warnings(results)
+    warnings += _domain_warnings(results) + _long_term_warnings(groups, std)
     climates = list(dict.fromkeys(group.at_hub for group in groups))
     return results.assign_attrs(record(assessor, climates, layout, warnings))
 
@@ -196,6 +196,20 @@ def _reliability(assessor: Assessor, values: dict[str, NDArray]) -> dict[str, ND
         "sensitivity": np.stack(factors, axis=1),
         "beta_by_year": by_year.annual_beta(years(target.lifetime)),
     }
+
+
+def _long_term_warnings(groups: list[Group], std: NDArray) -> list[str]:
+    """A long-term correction cannot leave the speed better known than the correction is."""
+    found = {}
+    for group in groups:
+        least = group.climate.details.get("long_term", {}).get("uncertainty", 0.0)
+        stated = std[group.members, PARAMETERS.index("weibull_scale")].min()
+        if stated < least:
+            found[group.climate.name] = (
+                f"{group.climate.name}: the long-term correction alone leaves {least:.1%} of "
+                f"uncertainty in wind speed, but that of weibull_scale is {stated:.1%}. Raise it."
+            )
+    return [warn(text) for text in found.values()]
 
 
 def _domain_warnings(results: xr.Dataset) -> list[str]:

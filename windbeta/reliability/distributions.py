@@ -2,14 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, log_ndtr
+from scipy.special import log_ndtr
 
 from windbeta.climate import Climate
+from windbeta.climate.families import weibull_parameters
 from windbeta.reliability.limit_state import log_std
-
-# 1 / shape of a Weibull distribution against its coefficient of variation.
-_INVERSE_SHAPES = np.append(0.0, np.geomspace(1e-3, 8, 4000))
-_VARIATIONS = np.sqrt(np.expm1(gammaln(1 + 2 * _INVERSE_SHAPES) - 2 * gammaln(1 + _INVERSE_SHAPES)))
 
 
 def normal_weights(scores: NDArray) -> NDArray:
@@ -23,8 +20,8 @@ def turbulence_at(mean: NDArray, std: NDArray, is_weibull: NDArray, score: NDArr
     spread = log_std(std / mean)
     exponent = spread * score - spread**2 / 2
     if is_weibull.any():
-        inverse = np.interp(std / mean, _VARIATIONS, _INVERSE_SHAPES)
-        weibull = inverse * np.log(-log_ndtr(-score)) - gammaln(1 + inverse)
+        scale, shape = weibull_parameters(std / mean)
+        weibull = np.log(scale) + np.log(-log_ndtr(-score)) / shape
         exponent = np.where(is_weibull, weibull, exponent)
     return mean * np.exp(exponent)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import xarray as xr
 
 from windbeta import reliability
+from windbeta.climate import Layout
 from windbeta.errors import InputError, WindbetaWarning
 from windbeta.files import PathLike, existing_file, file_hash, read_settings, read_text
 from windbeta.reliability.results import as_attribute
@@ -42,7 +43,8 @@ def run_study(path: PathLike, progress: Progress | None = None) -> StudyResults:
         options = options_of(study, turbine)
         reliability.Options.of(options)
     layouts = layouts_of(study.layout, folder)
-    site = load_site(study.site, folder, turbine.hub_height)
+    only = next(iter(layouts.values())) if study.layout.file else None
+    site = load_site(study.site, folder, turbine.hub_height, only)
     report("Reading the inputs", 1, 1)
 
     if study.layout.candidates:
@@ -56,11 +58,12 @@ def run_study(path: PathLike, progress: Progress | None = None) -> StudyResults:
             **options,
         )
         best = reliability.select_layout(results)
-        layout = layouts[best["layout"].item()]
+        chosen = layouts[best["layout"].item()]
         own = options.get("turbine_uncertainty", {})
-        options["turbine_uncertainty"] = {name: own[name] for name in own if name in layout.name}
+        options["turbine_uncertainty"] = {name: own[name] for name in own if name in chosen.name}
+        layout: Layout | None = chosen
     else:
-        layout = next(iter(layouts.values()), site.layout)  # type: ignore[arg-type]
+        layout = only or site.layout
         results = best = reliability.assess(
             turbine, site.climate, layout, design_class, progress=progress, **options
         )
