@@ -86,6 +86,7 @@ def compare(turbine, direct, name):
 
 
 def cross_validation(turbine):
+    names = turbine.default_components
     found = validate_turbine(turbine).stack(case=["component", "surrogate"])
     cases = [found.sel(case=case) for case in found["case"].values]
     rows = {
@@ -98,6 +99,17 @@ def cross_validation(turbine):
         "Its scatter, by the folds": [f"{c['lifetime_scatter']:.1%}" for c in cases],
     }
     show("Cross-validation", [", ".join(case) for case in found["case"].values], rows)
+
+    speed, turbulence = turbine.runs["wind_speed"], turbine.runs["turbulence"]
+    near = abs(np.log(turbulence / as_design_class("IIB").turbulence(speed))) < 0.4
+    errors = pd.DataFrame({n: found["left_out"].sel(case=(n, "kriging")) for n in names})[near]
+    bands = {
+        f"{low} to {high} m/s": errors[speed[near].between(low, high)]
+        for low, high in ((3, 7), (7, 10), (10, 16), (16, 25), (3, 25))
+    }
+    rows = {k: [f"{e[n].mean():+.1%} ± {e[n].sem():.1%}" for n in names] for k, e in bands.items()}
+    rows["Skewness"] = [f"{-errors[n].skew():.2f}" for n in names]
+    show(f"Left-out error of the {near.sum()} runs nearest the class's turbulence", names, rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Kriging and polynomial chaos beside scikit-learn, OpenTURNS and SMT, on the reference table.
 
     python benchmarks/surrogates.py                 speed and memory
-    python benchmarks/surrogates.py --accuracy      five-fold cross-validation; takes about four minutes
+    python benchmarks/surrogates.py --accuracy      cross-validation, in about four minutes
 
 SMT is not a dependency, and is left out where it is not installed.
 """

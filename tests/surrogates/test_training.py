@@ -108,6 +108,7 @@ def with_value(column, rows, value):
         (lambda runs: runs.assign(yaw_m4=5.0), "yaw_m4 is constant"),
         (lambda runs: runs.drop(columns="shear"), "no column for shear.*--fixed shear"),
         (lambda runs: runs.iloc[:, :5], "no column of DELs"),
+        (lambda runs: runs.assign(n_eq=600, duration=[300] + [600] * 99), "line 2: n_eq over"),
         (lambda runs: runs[:20], "20 distinct points"),
         (lambda runs: runs.assign(turbulence=0.8 + runs["wind_speed"] / 10), "follows wind speed"),
     ],

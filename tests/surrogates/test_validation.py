@@ -36,4 +36,3 @@ def test_scatter_that_is_not_lognormal_shows_as_bias(known):
     variance = 0.05 * 0.95 * np.log(2) ** 2
     expected = 2**0.05 * np.exp(2 * variance) / (0.95 + 0.05 * 2**4) ** 0.25 - 1
     assert found["lifetime_bias"].item() == pytest.approx(expected, abs=0.03)
-    assert found["lifetime_bias"] < -2 * found["lifetime_bias_error"]

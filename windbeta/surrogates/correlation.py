@@ -98,7 +98,7 @@ def _slopes(kind: int, known: NDArray, matrix: NDArray, vector: NDArray, out: ND
 
 def _fresh(values: NDArray) -> NDArray:
     # One layout for every caller, or numba would compile a version for each.
-    return np.require(values, float, "CW")
+    return np.require(values, float, ["C", "W"])
 
 
 def correlation_matrix(name: str, points: NDArray, known: NDArray) -> NDArray:

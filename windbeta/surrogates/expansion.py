@@ -56,7 +56,7 @@ class ExpansionFitter:
 
     def __init__(self, inputs: NDArray, points: Points, recurrences: NDArray) -> None:
         self._points, self._recurrences = points, recurrences
-        self._inputs = np.empty(points.x.shape)
+        self._inputs: NDArray = np.empty(points.x.shape)
         self._inputs[points.group] = inputs
         self._weight = np.sqrt(points.count / points.count.mean())
         self._candidates = cache(self._make_candidates)
@@ -98,7 +98,7 @@ class ExpansionFitter:
         )
 
     def _make_candidates(self, degree: int) -> tuple[NDArray, Selector] | None:
-        count, inputs = self._inputs.shape
+        count, inputs = len(self._inputs), self._inputs.shape[1]
         most = min(_MOST_CANDIDATES, _BASIS_CELLS // count, max(200, _CANDIDATES_PER_POINT * count))
         powers = candidate_powers(inputs, degree, most)
         if powers is None:

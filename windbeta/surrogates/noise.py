@@ -46,8 +46,11 @@ def fit_noise(x: NDArray, squares: NDArray, freedom: NDArray) -> NDArray:
     precision = np.r_[1e-3, np.full(len(coefficients) - 1, FIRST_PRECISION)]
     information = basis.T * (freedom / 2) @ basis
     for _ in range(30 if level > 0 else 0):
-        covariance = np.linalg.inv(information + np.diag(precision))
-        score = basis.T @ (squares / level * np.exp(-basis @ coefficients) - freedom) / 2
+        excess = squares / level * np.exp(-basis @ coefficients) - freedom
+        # Errors with heavier tails than the normal's say less, or each outlier would get a bump.
+        dispersion = max(1.0, np.mean(excess**2 / freedom) / 2)
+        covariance = np.linalg.inv(information / dispersion + np.diag(precision))
+        score = basis.T @ excess / 2 / dispersion
         step = covariance @ (score - precision * coefficients)
         coefficients += step / max(1.0, abs(step).max())
         precision[1:] = updated_precision(coefficients[1:], np.diag(covariance)[1:], precision[1:])

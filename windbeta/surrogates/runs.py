@@ -76,6 +76,7 @@ def read_runs(table: Table, description: Description) -> Runs:
     reader = _Reader(table, description)
     inputs = reader.inputs()
     components, defaults, loads = reader.loads()
+    reader.check_frequency()
     if reader.faults:
         more = len(reader.faults) - _ROWS_NAMED
         shown = reader.faults[:_ROWS_NAMED] + [f"{more} more columns have faults."] * (more > 0)
@@ -208,6 +209,15 @@ class _Reader:
         components = {name: replace(found[column], name=name) for name, column in chosen.items()}
         components |= {each.name: each for each in found.values() if each.name not in components}
         return components, tuple(chosen), loads
+
+    def check_frequency(self) -> None:
+        """DELs compare only at one equivalent frequency, which `windbeta dels` records."""
+        cycles, duration = self.table.find("n_eq"), self.table.find("duration")
+        if cycles and duration:
+            frequency = self.table.numbers(cycles) / self.table.numbers(duration).clip(1e-9)
+            usual = pd.Series(frequency).median()
+            remedy = f"over {duration} is not the others' {usual:.3g} Hz. Count all runs alike"
+            self._fault(cycles, abs(frequency - usual) > 0.01 * usual, remedy)
 
     def _load(self, column: str) -> tuple[NDArray, str]:
         values, unit = self._numbers(column), self.table.units.get(column) or self.description.unit

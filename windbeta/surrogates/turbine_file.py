@@ -97,7 +97,8 @@ def _assembled(content: dict[str, Any], arrays: Mapping[str, NDArray]) -> Turbin
                 layer = arrays[name][output if len(arrays[name]) > 1 else 0]
                 entry[name] = layer[tuple(map(slice, value["shape"]))]
         models[column] = METHODS[content["method"]](**entry)
-    fixed = {name: content[name] for name in _PLAIN} | {n: tuple(content[n]) for n in _LISTS}
+    fixed: dict[str, Any] = {name: content[name] for name in _PLAIN}
+    fixed |= {name: tuple(content[name]) for name in _LISTS}
     return Turbine(
         thrust=ThrustCurve(
             arrays["curve_wind_speed"], arrays["curve_thrust"], arrays.get("curve_power")

@@ -1,0 +1,65 @@
+"""The shipped model against the shipped tables."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windbeta as wb
+from windbeta.files import file_hash
+from windbeta.surrogates import reference_folder
+
+FOLDER = reference_folder("nrel5mw")
+
+
+@pytest.fixture(scope="module")
+def direct():
+    return pd.read_csv(FOLDER / "validation.csv")
+
+
+def test_the_model_was_fitted_to_the_tables_beside_it(turbine):
+    for name in ("dels.csv", "thrust.csv"):
+        assert turbine.sources[name] == file_hash(FOLDER / name), "python -m windbeta.surrogates"
+    assert turbine.warnings == ()
+
+
+def test_refitting_gives_the_shipped_model(turbine):
+    runs = pd.read_csv(FOLDER / "dels.csv")[[*turbine.domain.inputs, "tower_fore_aft_m4"]]
+    description = {"thrust_curve": FOLDER / "thrust.csv", "domain": turbine.domain}
+    with pytest.warns(wb.WindbetaWarning):
+        again = wb.surrogates.train_turbine(runs, **description)
+    expected = turbine.predict(runs)["tower"].values
+    assert again.predict(runs)["tower"].values == pytest.approx(expected, rel=2e-3)
+
+
+def test_the_direct_runs_are_class_iib_and_were_not_fitted(direct):
+    seeds = direct.groupby("wind_speed").size()
+    assert list(seeds.index) == list(range(4, 25, 2))
+    expected = 0.14 * (0.75 * direct["wind_speed"].values + 5.6)
+    assert direct["turbulence"].values == pytest.approx(expected, abs=1e-3)
+    assert not set(direct["seed"]) & set(pd.read_csv(FOLDER / "dels.csv")["seed"])
+
+
+@pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
+def test_the_lifetime_load_is_within_3_percent_of_direct_openfast_runs(turbine, direct, name):
+    component, speed = turbine.component(name), direct["wind_speed"]
+    if speed.value_counts().min() < 6:
+        pytest.skip("validation.csv has under six seeds at some speed, too few to judge 3%")
+    below, above = (np.exp(-np.pi / 4 * ((speed + side) / 8.5) ** 2) for side in (-1, 1))
+    weight = (below - above) / speed.map(speed.value_counts())
+    model, runs = (
+        (weight @ dels**component.m) ** (1 / component.m)
+        for dels in (turbine.predict(direct)[name], direct[component.column])
+    )
+    assert model == pytest.approx(runs, rel=0.03)
+
+
+def test_thrust_and_power_match_nrels_table(turbine, shared):
+    table = pd.read_csv(shared / "farms/nrel-turbine-models/NREL_Reference_5MW_126.csv")
+    speed, power, _, _, thrust = table.to_numpy().T
+    assert turbine.thrust(speed) == pytest.approx(thrust, abs=1e-4)
+    assert turbine.thrust.power_at(speed) == pytest.approx(power, abs=1)
+
+
+def test_an_unknown_name_is_refused():
+    with pytest.raises(wb.InputError, match="Did you mean 'nrel5mw'"):
+        wb.reference_turbine("NREL-5MW")
