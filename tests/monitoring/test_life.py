@@ -107,6 +107,20 @@ def test_each_way_of_counting_equals_a_count_of_the_whole_signal(rig, turning):
     assert added == pytest.approx((repeated - half) * YEAR / 24, rel=1e-4)
 
 
+def test_stops_that_the_record_missed_still_unload_the_tower(rig):
+    directions = [0, 90, 180, 270] * 6
+    record = rig.record(rig.frame([2] * 24, directions, means=80))
+    speed = 8 + np.arange(124) / 1000
+    steady, stopping = (
+        annual(
+            rig.life(record, rig.scada(speed, directions + [270] * 100, power=[900] * 24 + later))
+        )
+        for later in ([900] * 100, [900, 900, -5, 900] * 25)
+    )
+    stops = 25 * loads.sn_curve("DNV-D-air").damage(81) * YEAR / 124
+    assert stopping - steady == pytest.approx(stops, rel=0.15)
+
+
 def test_no_cycle_is_made_across_a_gap_without_a_note(rig):
     later = rig.frame([10] * 2, means=90, start=rig.start + pd.Timedelta("1h"))
     results = rig.life(rig.record(rig.frame([10] * 2), later), rig.scada(np.linspace(8, 8.5, 8)))

@@ -53,13 +53,20 @@ class Residues:
         values = self.points[index] + np.repeat(self.mean[period, near], length)
         return values * np.repeat(sign, length), edges
 
-    def added(self, period: NDArray, axis: NDArray, residue: str) -> tuple[float, float]:
-        """What counting through these periods adds to their half cycles; and Larsen-Thomsen's."""
-        near, sign = axis % len(AXES), np.where(axis < len(AXES), 1.0, -1.0)
-        through = fatigue_damage(self.history(period, axis)[0], self.curve, residue=residue)
+    def added(
+        self, period: NDArray, axis: NDArray, residue: str, loaded: NDArray | bool = True
+    ) -> tuple[float, float]:
+        """What counting through these periods adds to their half cycles; and Larsen-Thomsen's.
+
+        A period that is not `loaded` has no stress.
+        """
+        near, sign = axis % len(AXES), np.where(axis < len(AXES), 1.0, -1.0) * loaded
+        values, edges = self.history(period, axis)
+        values *= np.abs(sign).repeat(np.diff(edges))
+        through = fatigue_damage(values, self.curve, residue=residue)
         peaks = (self.extremes[period, near] * sign[:, None]).ravel()
         return (
-            max(float(through - self.half_damage[period, near].sum()), 0.0),
+            max(float(through - self.half_damage[period, near] @ np.abs(sign)), 0.0),
             float(fatigue_damage(peaks, self.curve, residue="closed")),
         )
 
@@ -96,7 +103,9 @@ def annual_transitions(campaign: Campaign, residues: Residues) -> NDArray:
     donor = _like_periods(campaign)
     direction = campaign.history["direction"].values
     turn = np.rint((direction - campaign.beside("direction")[donor]) / 10).astype(int)
-    added = [residues.added(donor, (axis - turn) % 36, "closed") for axis in range(len(AXES))]
+    # Where no standstill was measured, each stop must still take the thrust off the tower.
+    loaded = campaign.running | ~campaign.running[campaign.rows].all()
+    added = [residues.added(donor, (a - turn) % 36, "closed", loaded) for a in range(len(AXES))]
     return np.transpose(added) * PERIODS_PER_YEAR / len(donor)
 
 

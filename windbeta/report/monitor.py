@@ -50,6 +50,11 @@ def monitor_summary(results: xr.Dataset) -> list[str]:
         lines.append(
             f"Without transition cycles it would be {years(worst['life_ten_minute'])} years."
         )
+    if results["life_probabilistic"] < life:
+        lines.append(
+            f"Annual beta falls below {settings['target_beta']:g} sooner, after "
+            f"{years(results['life_probabilistic'])} years."
+        )
     if "life_worst_position" in results:
         shortest = years(results["life_worst_position"].min())
         lines.append(f"At the farm's worst position it is {shortest} years.")
