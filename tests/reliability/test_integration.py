@@ -60,9 +60,18 @@ def test_damage_from_above_the_domain_is_kept_and_reported(formula_turbine, plai
     assert "outside the turbine model" in results.attrs["warnings"]
 
 
-def test_an_inclination_past_the_domain_puts_all_damage_outside(formula_turbine, plain_climate):
+@pytest.mark.parametrize("call", [wb.assess, wb.load_index, wb.Evaluator])
+def test_an_inclination_past_the_domain_puts_all_damage_outside(
+    formula_turbine, plain_climate, call
+):
     with pytest.warns(wb.WindbetaWarning, match="100%"):
-        wb.assess(formula_turbine(), plain_climate(flow_inclination=25), None, "IIB")
+        call(formula_turbine(), plain_climate(flow_inclination=25), design_class="IIB")
+
+
+def test_the_default_class_is_not_taken_in_silence(formula_turbine):
+    with pytest.warns(wb.WindbetaWarning, match="class IIB"):
+        index = wb.load_index(formula_turbine(), wb.climate.design_climate("IIB"))
+    assert (index == 1).all()
 
 
 def design_load():

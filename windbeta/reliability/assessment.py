@@ -7,9 +7,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from windbeta.climate import DesignClass, Layout
-from windbeta.errors import InputError, warn
+from windbeta.errors import warn
 from windbeta.reliability.assessor import Assessor, JointLoads
 from windbeta.reliability.breakdown import damage_breakdown, wind_summary
+from windbeta.reliability.cautions import domain_warnings, long_term_warnings
 from windbeta.reliability.climate_checks import climate_checks
 from windbeta.reliability.directional import cross_component
 from windbeta.reliability.farm import Climates, Group, as_layout, check_spacing, gather
@@ -18,13 +19,13 @@ from windbeta.reliability.limit_state import Margin, index_of, sensitivity_facto
 from windbeta.reliability.load_methods import characteristic_load
 from windbeta.reliability.options import LOAD_METHODS, Options
 from windbeta.reliability.results import labelled, record, years
-from windbeta.reliability.uncertainty import PARAMETERS, turbine_deviations
+from windbeta.reliability.uncertainty import turbine_deviations
 from windbeta.tasks import Progress
 
 if TYPE_CHECKING:
     from windbeta.surrogates import Turbine
 
-OUTSIDE_DOMAIN_LIMIT = 0.10
+DEFAULT_CLASS = "IIB"
 
 
 def load_index(
@@ -79,7 +80,7 @@ def assess(
     turbine : From `reference_turbine` or `read_turbine`.
     climate : One for all turbines, or a mapping from the names of turbines or of their masts.
     layout : `None` is one solitary turbine.
-    design_class : Such as "IIB", or a `DesignClass` for class S.
+    design_class : Such as "IIB", or a `DesignClass` for class S. Without it, IIB with a warning.
     progress : Called with a stage's name, its steps done and their total.
     options : Those of `windbeta.reliability.Options`, such as `uncertainty="medium"`,
         `design_turbulence_model="weibull"` and `propagation="taylor"`.
@@ -96,9 +97,15 @@ def prepare(
     turbine: "Turbine", design_class: str | DesignClass | None, options: dict[str, Any]
 ) -> Assessor:
     """An `Assessor` from the arguments of `assess`."""
+    return Assessor(turbine, stated_class(design_class), Options.of(options))
+
+
+def stated_class(design_class: str | DesignClass | None) -> str | DesignClass:
+    """The class that was given; the default is never taken in silence."""
     if design_class is None:
-        raise InputError('Say which class the turbine is designed for, such as design_class="IIB".')
-    return Assessor(turbine, design_class, Options.of(options))
+        warn(f"No design_class was given, so the turbine is taken to be of class {DEFAULT_CLASS}.")
+        return DEFAULT_CLASS
+    return design_class
 
 
 def assess_prepared(
@@ -134,7 +141,7 @@ def assess_prepared(
     }
     values |= climate_checks(assessor, climate, layout)
     results = labelled(values | _reliability(assessor, values), assessor, layout)
-    warnings += _domain_warnings(results) + _long_term_warnings(groups, std)
+    warnings += domain_warnings(results) + long_term_warnings(groups, std)
     climates = list(dict.fromkeys(group.at_hub for group in groups))
     return results.assign_attrs(record(assessor, climates, layout, warnings))
 
@@ -146,10 +153,12 @@ def _load_indices(
     check_spacing(layout, assessor.turbine.rotor_diameter)
     groups = assessor.groups(climate, layout)
     parts = [[characteristic_load(assessor, group, m) for m in methods] for group in groups]
-    return [
+    found = [
         labelled({n: gather(groups, [p[n] for p in each]) for n in each[0]}, assessor, layout)
         for each in zip(*parts, strict=True)
     ]
+    domain_warnings(found[0])
+    return found
 
 
 def _assess_group(
@@ -196,33 +205,3 @@ def _reliability(assessor: Assessor, values: dict[str, NDArray]) -> dict[str, ND
         "sensitivity": np.stack(factors, axis=1),
         "beta_by_year": by_year.annual_beta(years(target.lifetime)),
     }
-
-
-def _long_term_warnings(groups: list[Group], std: NDArray) -> list[str]:
-    """A long-term correction cannot leave the speed better known than the correction is."""
-    found = {}
-    for group in groups:
-        least = group.climate.details.get("long_term", {}).get("uncertainty", 0.0)
-        stated = std[group.members, PARAMETERS.index("weibull_scale")].min()
-        if stated < least:
-            found[group.climate.name] = (
-                f"{group.climate.name}: the long-term correction alone leaves {least:.1%} of "
-                f"uncertainty in wind speed, but that of weibull_scale is {stated:.1%}. Raise it."
-            )
-    return [warn(text) for text in found.values()]
-
-
-def _domain_warnings(results: xr.Dataset) -> list[str]:
-    share = results["outside_domain_share"]
-    affected = int((share > OUTSIDE_DOMAIN_LIMIT).any("component").sum())
-    if not affected:
-        return []
-    worst = share.isel(share.argmax(...))  # type: ignore[arg-type]
-    return [
-        warn(
-            f"At {affected} of {share.sizes['turbine']} turbines, more than "
-            f"{OUTSIDE_DOMAIN_LIMIT:.0%} of a component's damage comes from wind outside the "
-            f"turbine model's domain, where loads are extrapolated. The most is "
-            f"{float(worst):.0%}, for the {worst['component'].item()} of {worst['turbine'].item()}."
-        )
-    ]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from windbeta.climate import Climate, characteristic_turbulence
 from windbeta.reliability.economics import HOURS_PER_YEAR
 from windbeta.reliability.farm import Group
-from windbeta.reliability.quadrature import ClimateLoads
+from windbeta.reliability.geometry import Geometry
+from windbeta.reliability.quadrature import ClimateLoads, Detail
 
 if TYPE_CHECKING:
     from windbeta.surrogates import Turbine
@@ -20,18 +21,24 @@ POWER_CURVE_DENSITY = 1.225  # kg/m³
 def damage_breakdown(loads: ClimateLoads, group: Group, mixture: NDArray) -> dict[str, NDArray]:
     """Shares of the damage over the joint climate, each shaped (turbine, component, ...)."""
     geometry, detail = group.geometry, loads.detail
-    damage = detail.damage.sum(axis=1)
-
-    def share(part: NDArray) -> NDArray:
-        return (mixture @ geometry.per_damage(part, damage)).transpose(1, 0, 2).clip(0, 1)
-
-    by_direction = geometry.by_direction(geometry.by_segment(damage))
-    outside = 1 - share(detail.inside.sum(axis=1))[..., 0]
+    by_direction = geometry.by_direction(geometry.by_segment(detail.damage.sum(axis=1)))
     return {
-        "outside_domain_share": outside.round(12),
-        "damage_by_speed": share(np.moveaxis(detail.damage, 1, -1)),
+        "outside_domain_share": outside_share(detail, geometry, mixture),
+        "damage_by_speed": _share(np.moveaxis(detail.damage, 1, -1), detail, geometry, mixture),
         "damage_by_direction": by_direction / by_direction.sum(axis=-1, keepdims=True),
     }
+
+
+def outside_share(detail: Detail, geometry: Geometry, mixture: NDArray | None = None) -> NDArray:
+    """The share of damage from outside the surrogate's domain, shaped (turbine, component)."""
+    if mixture is None:
+        mixture = geometry.mixture(detail.damage.sum(axis=1))
+    return (1 - _share(detail.inside.sum(axis=1), detail, geometry, mixture)[..., 0]).round(12)
+
+
+def _share(part: NDArray, detail: Detail, geometry: Geometry, mixture: NDArray) -> NDArray:
+    of_nodes = geometry.per_damage(part, detail.damage.sum(axis=1))
+    return (mixture @ of_nodes).transpose(1, 0, 2).clip(0, 1)
 
 
 def wind_summary(loads: ClimateLoads, group: Group) -> dict[str, NDArray]:

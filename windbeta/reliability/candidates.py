@@ -12,7 +12,7 @@ import xarray as xr
 
 from windbeta.climate import DesignClass, Layout
 from windbeta.errors import InputError, WindbetaWarning, warn
-from windbeta.reliability.assessment import assess_prepared, prepare
+from windbeta.reliability.assessment import assess_prepared, prepare, stated_class
 from windbeta.reliability.farm import Climates
 from windbeta.reliability.options import Options
 from windbeta.reliability.results import as_attribute
@@ -59,6 +59,7 @@ def assess_layouts(
         if str(name) not in names:
             raise InputError(f"Turbine {name} has its own uncertainty, but is in no layout.")
 
+    design_class = stated_class(design_class)
     work = partial(_assess_some, turbine, climate, design_class, options)
     if scheduler is None:
         each = work(named, progress)

@@ -14,7 +14,9 @@ from windbeta.climate.wakes import WAKE_REACH, WAKE_WIDTH, neighbours
 from windbeta.errors import InputError, choose, number
 from windbeta.kernels import core_count, thread_map
 from windbeta.reliability.assessment import prepare
+from windbeta.reliability.cautions import domain_warnings
 from windbeta.reliability.limit_state import index_of, site_margins
+from windbeta.reliability.load_methods import characteristic_load
 from windbeta.reliability.polynomials import lagrange_coefficients
 from windbeta.reliability.propagation import (
     TAYLOR_DIFFERENCES,
@@ -23,6 +25,7 @@ from windbeta.reliability.propagation import (
     taylor_sigma,
 )
 from windbeta.reliability.quadrature import SPACING_NODES, ClimateLoads
+from windbeta.reliability.results import labelled
 from windbeta.reliability.uncertainty import Perturbation, correlation_matrix, deviations
 from windbeta.reliability.window_kernel import FADE, waked_damage
 
@@ -77,12 +80,15 @@ class Evaluator:
         for name, value in _FIXED_OPTIONS.items():
             choose(f"An Evaluator's {name}", getattr(assessor.options, name), [value])
         self.components = tuple(component.name for component in assessor.components)
-        [self._alone] = assessor.groups(climate, Layout(x=[0.0], y=[0.0]))
+        origin = Layout(x=[0.0], y=[0.0], name=["a solitary turbine"])
+        [self._alone] = assessor.groups(climate, origin)
         at_hub = self._alone.climate
         self._origin = float(at_hub.direction[0]) - at_hub.sector_width / 2
         self._loads = ClimateLoads(assessor.table, at_hub, np.ones(len(at_hub.direction), bool))
         damage = self._loads.characteristic(assessor.options.shear_quantile).damage.sum(axis=1)
         self._characteristic = _polynomials(damage)
+        solitary = characteristic_load(assessor, self._alone, "sector")
+        domain_warnings(labelled(solitary, assessor, origin))
 
     def __call__(self, x: ArrayLike, y: ArrayLike, index: str = "load_index") -> NDArray:
         """The "load_index" or "beta_index", shaped (turbine, component)."""

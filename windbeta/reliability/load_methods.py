@@ -4,17 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.reliability.assessor import Assessor
+from windbeta.reliability.breakdown import outside_share
 from windbeta.reliability.directional import BEARINGS, cross_component, damage_round_tower
 from windbeta.reliability.farm import Group
 from windbeta.reliability.geometry import DIRECTIONS
 
 
 def characteristic_load(assessor: Assessor, group: Group, method: str) -> dict[str, NDArray]:
-    """`characteristic_load` and `load_index`, and for "directional" the `critical_bearing`.
+    """The load, its index and outside share, and for "directional" the `critical_bearing`.
 
     Each is shaped (turbine, component).
     """
-    found = {}
+    detail = assessor.loads(group).characteristic(assessor.options.shear_quantile)
+    found = {"characteristic_outside_share": outside_share(detail, group.geometry)}
     if method == "sector":
         damage = group.geometry.total(sector_damage(assessor, group))
     elif method == "directional":

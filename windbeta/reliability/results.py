@@ -44,6 +44,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "life_probabilistic": (_TC, "year", "Time until the annual beta first falls below the target"),
     "life_status": (_TC, "1", "How the probabilistic life came about"),
     "outside_domain_share": (_TC, "1", "Share of the damage from outside the surrogate's domain"),
+    "characteristic_outside_share": (_TC, "1", "The same over the characteristic climate"),
     "load": (_TC, LOAD_UNIT, "Lifetime DEL over the joint climate"),
     "load_error": (_TC, "1", "Relative standard error of the load; NaN unless it was sampled"),
     "characteristic_load": (_TC, LOAD_UNIT, "Lifetime DEL over the characteristic climate"),
