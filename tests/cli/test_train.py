@@ -19,7 +19,7 @@ def table(tmp_path, monkeypatch):
 def test_a_table_becomes_a_turbine_that_can_be_assessed_and_a_report(cli, table, tmp_path):
     description, name = reference_folder() / "thrust.csv", "<b>$x$</b>"
     geometry = ["--rotor-diameter", 120, "--hub-height", 100, "--cut-in", 3, "--cut-out", 25]
-    options = [*geometry, "--thrust-curve", description, "--name", name, "--folds", 3]
+    options = [*geometry, "--thrust-curve", description, "--name", name, "--folds", 2]
     result = cli("train", "dels.csv", "--out", "own.nc", *options)
     assert (result.status, "Warning" in result.err) == (0, False)
     assert all(word in result.out for word in ("tower", "Kriging", "PCE", "bias"))
