@@ -30,7 +30,7 @@ def warn(message: str) -> str:
 
 def suggestion(word: object, options: Iterable[object]) -> str:
     """A sentence that offers the option closest to a misspelt word, or nothing."""
-    spelled = {str(option).lower(): option for option in options}
+    spelled = {str(option).lower(): str(option) for option in options}
     close = difflib.get_close_matches(str(word).lower(), spelled, n=1)
     return f" Did you mean {spelled[close[0]]!r}?" if close else ""
 
@@ -39,9 +39,10 @@ def choose(name: str, value: T, options: Iterable[T]) -> T:
     """Return `value` if it is one of `options`; otherwise say which there are."""
     options = list(options)
     if value not in options:
+        listed = ", ".join(map(str, options[:40])) + (", ..." if options[40:] else "")
+        shown = str(value) if isinstance(value, str) else value
         raise InputError(
-            f"{name} is {value!r}, which is not one of {', '.join(map(str, options))}."
-            + suggestion(value, options)
+            f"{name} is {shown!r}, which is not one of {listed}." + suggestion(value, options)
         )
     return value
 

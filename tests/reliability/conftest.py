@@ -40,6 +40,7 @@ class FormulaTurbine:
     cut_out: float = 25.0
     rated_speed: float = 11.0
     default_components: tuple = ("tower", "drivetrain", "blades")
+    notes: tuple = ()
     warnings: tuple = ()
     sources: dict = field(default_factory=dict)
     thrust = ThrustCurve(np.array([0, 30]), np.array([0.64, 0.64]), np.array([1000, 1000]))

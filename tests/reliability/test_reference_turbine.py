@@ -103,7 +103,6 @@ def test_quadrature_agrees_with_monte_carlo_in_a_wake(turbine, site):
             "IIB",
             components=components,
             integration=integration,
-            integration_samples=16_384,
         )
         for integration in ("quadrature", "monte_carlo")
     )
@@ -114,8 +113,8 @@ def test_quadrature_agrees_with_monte_carlo_in_a_wake(turbine, site):
 
 def test_the_three_propagations_agree(turbine, lognormal):
     chaos, sampled = (
-        solitary(turbine, "lognormal", propagation=method, samples=samples)
-        for method, samples in (("pce", 50), ("monte_carlo", 1152))
+        solitary(turbine, "lognormal", propagation=method, design_uncertainty="none")
+        for method in ("pce", "monte_carlo")
     )
     assert chaos["sigma_exp"].values == pytest.approx(sampled["sigma_exp"].values, rel=0.02)
     assert lognormal["sigma_exp"].values == pytest.approx(sampled["sigma_exp"].values, rel=0.05)
@@ -168,3 +167,10 @@ def test_results_carry_units_settings_and_hashes(lognormal):
     assert lognormal.attrs["design_turbulence_model"] == "lognormal"
     assert lognormal.attrs["windbeta_version"] == wb.__version__
     assert all(len(digest) == 64 for digest in json.loads(lognormal.attrs["input_hashes"]).values())
+
+
+def test_a_larger_turbine_has_its_wakes_in_its_own_diameters(turbine, site):
+    larger = turbine.standing_for(rotor_diameter=189, hub_height=120)
+    found = wb.load_index(larger, site, wb.Layout([0, 750], [0, 0]), "IIB")
+    expected = wb.load_index(turbine, site, wb.Layout([0, 500], [0, 0]), "IIB")
+    assert found.values == pytest.approx(expected.values)

@@ -3,7 +3,6 @@
 import json
 import shutil
 
-import numpy as np
 import pytest
 import xarray as xr
 
@@ -147,4 +146,8 @@ def test_an_exchange_file_gives_the_layout_and_a_climate_per_turbine(shared, tmp
     text = f'[turbine]\nmodel = "nrel5mw"\ndesign_class = "IB"\n[site]\nfile = "{form.as_posix()}"'
     (tmp_path / "study.toml").write_text(text)
     results = run_study(tmp_path / "study.toml").results
-    assert len(np.unique(results["mean_wind_speed"])) == results.sizes["turbine"] == 10
+    assert results.sizes["turbine"] == 10
+    for position in ("97", "108"):
+        own = wb.climate.read_climate(form, position=position, hub_height=90).mean_wind_speed
+        assert results["mean_wind_speed"].sel(turbine=position) == pytest.approx(own)
+    assert "rotors of 91 m" in results.attrs["warnings"]

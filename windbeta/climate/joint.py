@@ -112,14 +112,14 @@ class Climate:
         if abs(total - 1) > 1e-3:
             raise InputError(f"{self.name}: the sectors' probabilities sum to {total:g}, not to 1.")
         self._set("sector_probability", self.sector_probability / total)
-        for key, limits, unit in (
+        for key, (low, high), unit in (
             ("air_density", AIR_DENSITY_RANGE, "kg/m³"),
             ("air_density_std", (0, 0.3), "kg/m³"),
             ("height", (1, 1000), "m"),
             ("extreme_wind_speed", (1, 200), "m/s"),
         ):
             if getattr(self, key) is not None or unit == "kg/m³":
-                self._set(key, number(f"{self.name}: {key}", getattr(self, key), *limits, unit))
+                self._set(key, number(f"{self.name}: {key}", getattr(self, key), low, high, unit))
 
     def _set(self, key: str, value: Any) -> None:
         object.__setattr__(self, key, value)

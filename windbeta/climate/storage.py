@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from windbeta.climate.design import DesignClass
 from windbeta.climate.joint import TABLES, Climate
@@ -37,8 +37,11 @@ def climate_dataset(climate: Climate) -> "xr.Dataset":
 def climate_from_dataset(dataset: "xr.Dataset") -> Climate:
     """The inverse of `climate_dataset`."""
     rest = json.loads(dataset.attrs["climate"])
+    tables: dict[str, Any] = {
+        key: dataset[key].to_numpy() for key in TABLES if key in dataset.variables
+    }
     return Climate(
-        **{key: dataset[key].to_numpy() for key in TABLES if key in dataset.variables},
+        **tables,
         **{key: rest[key] for key in (*_PLAIN, "sources", "details")},
         design=rest["design"] and DesignClass(**rest["design"]),
         notes=tuple(rest["notes"]),

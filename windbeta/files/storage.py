@@ -162,10 +162,12 @@ def write_netcdf(
 
 def read_netcdf(path: PathLike, kind: str) -> "xr.Dataset":
     """Read a whole file that `write_netcdf` wrote with this `kind`."""
+    import h5py
     import xarray as xr
 
     path = existing_file(path)
     try:
+        h5py.File(path).close()  # It fails cleanly, where h5netcdf also prints a traceback.
         dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
         found, version = dataset.attrs.get("windbeta_kind"), dataset.attrs.get("format_version")
         is_newer = version is not None and int(version) > FORMAT_VERSION

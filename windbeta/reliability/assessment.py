@@ -10,7 +10,7 @@ from windbeta.climate import DesignClass, Layout
 from windbeta.errors import warn
 from windbeta.reliability.assessor import Assessor, JointLoads
 from windbeta.reliability.breakdown import damage_breakdown, wind_summary
-from windbeta.reliability.cautions import domain_warnings, long_term_warnings
+from windbeta.reliability.cautions import domain_warnings, long_term_warnings, rotor_warnings
 from windbeta.reliability.climate_checks import climate_checks
 from windbeta.reliability.directional import cross_component
 from windbeta.reliability.farm import Climates, Group, as_layout, check_spacing, gather
@@ -142,6 +142,7 @@ def assess_prepared(
     values |= climate_checks(assessor, climate, layout)
     results = labelled(values | _reliability(assessor, values), assessor, layout)
     warnings += domain_warnings(results) + long_term_warnings(groups, std)
+    warnings += rotor_warnings(groups, assessor.turbine.rotor_diameter)
     climates = list(dict.fromkeys(group.at_hub for group in groups))
     return results.assign_attrs(record(assessor, climates, layout, warnings))
 

@@ -29,6 +29,21 @@ def domain_warnings(results: xr.Dataset) -> list[str]:
     ]
 
 
+def rotor_warnings(groups: list[Group], rotor_diameter: float) -> list[str]:
+    """A site file may state its turbines' size; spacings in another rotor's diameters are off."""
+    stated = {group.climate.details.get("rotor_diameter", rotor_diameter) for group in groups}
+    others = sorted(each for each in stated if abs(each / rotor_diameter - 1) > 0.02)
+    if not others:
+        return []
+    return [
+        warn(
+            f"The site's file is for rotors of {', '.join(f'{each:g}' for each in others)} m, but "
+            f"wakes are for {rotor_diameter:g} m. Set rotor_diameter and hub_height under "
+            "[turbine], or use the turbine's standing_for."
+        )
+    ]
+
+
 def long_term_warnings(groups: list[Group], std: NDArray) -> list[str]:
     """A long-term correction cannot leave the speed better known than the correction is."""
     found = {}

@@ -24,7 +24,7 @@ def cheapest_class(
     turbine: "Turbine",
     climate: Climates,
     layout: Layout | None = None,
-    classes: Sequence[str | DesignClass] | Mapping[str | DesignClass, float] | None = None,
+    classes: Sequence[str | DesignClass] | Mapping[Any, float] | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """Each turbine's indices against every `design_class`, and the `cheapest` class that suits it.

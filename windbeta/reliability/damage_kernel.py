@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.kernels import kernel
-from windbeta.surrogates.correlation import _decay as decay
+from windbeta.surrogates.correlation import decay
 
 TURBULENCE_POWERS, SHEAR_POWERS = 5, 3
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from windbeta.reliability.polynomials import chebyshev_nodes, lagrange_basis
 
 AXES = ("turbulence", "shear", "air_density", "flow_inclination")
-TOLERANCE = 5e-4  # Root-mean-square error in ln DEL along each axis.
+TOLERANCE = 3e-4  # Root-mean-square error in ln DEL along each axis.
 MAX_NODES = 3000  # At each speed.
 
 _LINES, _LINE_NODES = 24, 17

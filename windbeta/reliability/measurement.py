@@ -136,7 +136,12 @@ def value_of_measurement(
         turbine=results["turbine"].to_numpy(),
         parameter=list(PARAMETERS),
     )
-    settings = {"budget": budget, "max_life": horizon, "losses": losses, "economics": economics}
+    settings: dict[str, Any] = {
+        "budget": budget,
+        "max_life": horizon,
+        "losses": losses,
+        "economics": economics,
+    }
     settings |= {"measurement_options": options, "caveat": CAVEAT}
     return found.assign_attrs({key: as_attribute(value) for key, value in settings.items()})
 

@@ -128,7 +128,7 @@ def record(
     What is not a number or plain text is JSON.
     """
     turbine, options = assessor.turbine, assessor.options
-    inputs = [turbine, turbine.thrust, *climates, layout]
+    inputs: list[Any] = [turbine, turbine.thrust, *climates, layout]
     hashes = {name: digest for each in inputs for name, digest in each.sources.items()}
     if not layout.sources:
         hashes["layout (values)"] = _hash(
@@ -151,7 +151,7 @@ def record(
         "design_class": assessor.design_class.name,
         "design_values": assessor.design_class,
         **settings,
-        "notes": _unique(note for each in inputs for note in getattr(each, "notes", ())),
+        "notes": _unique(note for each in inputs for note in each.notes),
         "warnings": _unique([*(text for each in inputs for text in each.warnings), *warnings]),
         "input_hashes": hashes,
         "climates": [_described(climate) for climate in climates],

@@ -29,7 +29,7 @@ def figure_html(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         draw(figure.add_subplot(projection="polar" if polar else None))
-        figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+        figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
     return Markup(
         '<figure class="{}"><img alt="{}" src="data:image/png;base64,{}">'
         "<figcaption>{}</figcaption></figure>"

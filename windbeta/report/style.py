@@ -40,7 +40,7 @@ def axes(ax: Axes | None, *, polar: bool = False, size: tuple[float, float] = (6
     return made
 
 
-def series(index: int) -> dict[str, str]:
+def series(index: int) -> dict[str, Any]:
     """Colour, line and marker of the `index`-th series."""
     styles = zip(cycle(COLOURS), cycle(LINES), cycle(MARKERS))
     return dict(

@@ -74,7 +74,8 @@ def _figures(
     results: xr.Dataset, best: xr.Dataset, analyses: Mapping[str, xr.Dataset]
 ) -> dict[str, Any]:
     def figure(draw: Callable[..., Any], caption: str, of: xr.Dataset = best, **look: Any) -> Any:
-        return figure_html(partial(draw, of), caption, **{"size": (5.2, 3.6)} | look)
+        look.setdefault("size", (5.2, 3.6))
+        return figure_html(partial(draw, of), caption, **look)
 
     farm, one, name = farm_figures, turbine_figures, one_turbine(best)["turbine"].item()
     compass: dict[str, Any] = {"polar": True, "size": (5.2, 3.9)}

@@ -129,8 +129,8 @@ def _compass(ax: Axes | None) -> Axes:
 
 def _by_component(ax: Axes, x: np.ndarray, values: xr.DataArray, above: float = 1.0) -> None:
     for i, component in enumerate(values["component"].values):
-        look = style.series(i) | {"label": style.plain(component)}
-        ax.plot(x, values.sel(component=component), markevery=(i % 4, 4), ms=4, **look)
+        line, name = values.sel(component=component), style.plain(component)
+        ax.plot(x, line, label=name, markevery=(i % 4, 4), ms=4, **style.series(i))
     style.legend_above(ax, above)
 
 

@@ -106,7 +106,7 @@ def _records(case: Case) -> xr.Dataset:
             "Remove it."
         )
     asked, each = case.study.analyses.records, []
-    model = {key: case.options.get(key) for key in ("components", "conditions")}
+    model: dict[str, Any] = {key: case.options.get(key) for key in ("components", "conditions")}
     quantiles: dict[str, Any] = {} if isinstance(asked, bool) else {"shear_quantile": asked}
     for name, records in case.site.records.items():
         climate = case.site.climates[name]

@@ -36,6 +36,8 @@ class TurbineSettings(Settings):
     model: str
     design_class: str
     class_s: ClassS | None = None
+    rotor_diameter: float | None = None
+    hub_height: float | None = None
     thrust_curve: Path | None = None
     conditions: BySpeed | None = None
     design_conditions: BySpeed | None = None

@@ -18,7 +18,7 @@ _SERIES = tuple(1 / math.factorial(k) for k in range(9, -1, -1))
 
 
 @kernel(fastmath=True, inline="always")
-def _decay(x: float) -> float:
+def decay(x: float) -> float:
     """exp(-x) within 1e-14, as a series raised to the 32nd power: libm's does not vectorise."""
     step, value = min(x, 45.0) / -32.0, 0.0
     for term in _SERIES:
@@ -43,14 +43,14 @@ def _correlate(kind: int, row: NDArray) -> None:
     if kind == 0:
         for j in range(len(row)):
             r = min(math.sqrt(5.0 * row[j]), 45.0)
-            row[j] = (1.0 + r + r * r * (1 / 3)) * _decay(r)
+            row[j] = (1.0 + r + r * r * (1 / 3)) * decay(r)
     elif kind == 1:
         for j in range(len(row)):
             r = min(math.sqrt(3.0 * row[j]), 45.0)
-            row[j] = (1.0 + r) * _decay(r)
+            row[j] = (1.0 + r) * decay(r)
     else:
         for j in range(len(row)):
-            row[j] = _decay(0.5 * row[j])
+            row[j] = decay(0.5 * row[j])
 
 
 @kernel(fastmath=True)
@@ -80,10 +80,10 @@ def _slopes(kind: int, known: NDArray, matrix: NDArray, vector: NDArray, out: ND
         if kind == 0:
             for j in range(len(row)):
                 r = min(math.sqrt(5.0 * row[j]), 45.0)
-                row[j] = (5 / 3) * (1.0 + r) * _decay(r)
+                row[j] = (5 / 3) * (1.0 + r) * decay(r)
         elif kind == 1:
             for j in range(len(row)):
-                row[j] = 3.0 * _decay(math.sqrt(3.0 * row[j]))
+                row[j] = 3.0 * decay(math.sqrt(3.0 * row[j]))
         else:
             _correlate(kind, row)
         across = matrix[i]

@@ -1,7 +1,7 @@
 """A turbine model: its geometry, and its fatigue loads as functions of the ten-minute climate."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windbeta.climate.thrust import ThrustCurve
-from windbeta.errors import InputError, choose
+from windbeta.display import html_summary
+from windbeta.errors import InputError, choose, number
 from windbeta.files.paths import PathLike
 from windbeta.surrogates.domain import WIND_INPUTS, Domain
 from windbeta.surrogates.models import Model, check_covariance_size, features, log_power_mean
@@ -93,6 +94,25 @@ class Turbine:
         """The component of this name."""
         return self.components[choose("component", name, self.components)]
 
+    def standing_for(
+        self, rotor_diameter: float | None = None, hub_height: float | None = None
+    ) -> "Turbine":
+        """This model in the place of a turbine of another size [m].
+
+        Wake spacings count in that turbine's diameters, and the wind is taken at its hub. The DELs
+        stay this model's, which matters little in a ratio of loads.
+        """
+        diameter = self.rotor_diameter if rotor_diameter is None else rotor_diameter
+        height = self.hub_height if hub_height is None else hub_height
+        diameter = number("rotor_diameter", diameter, 5, 500, "m")
+        height = number("hub_height", height, diameter / 2, 500, "m")
+        note = (
+            f"{self.name} (rotor {self.rotor_diameter:g} m, hub {self.hub_height:g} m) stands for "
+            f"a turbine with a rotor of {diameter:g} m at {height:g} m. Wakes and wind are that "
+            "turbine's; loads and energy are the model's."
+        )
+        return replace(self, rotor_diameter=diameter, hub_height=height, notes=(*self.notes, note))
+
     def save(self, path: PathLike) -> None:
         """Write a netCDF file for `read_turbine` and `windbeta assess`."""
         from windbeta.surrogates.turbine_file import write_turbine
@@ -121,6 +141,28 @@ class Turbine:
             raise InputError(f"Name at least one of the components {', '.join(self.components)}.")
         columns = {each.name: value(self.models[each.column], each.m) for each in wanted}
         return pd.DataFrame(columns, index=frame.index if isinstance(frame, pd.DataFrame) else None)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "rotor": f"{self.rotor_diameter:g} m",
+            "hub": f"{self.hub_height:g} m",
+            "operates": f"{self.cut_in:g} to {self.cut_out:g} m/s",
+            "model": f"{self.method} on {len(self.runs)} runs",
+            "inputs": ", ".join(self.domain.inputs),
+        }
+        exponents: dict[str, set[float]] = {}
+        for each in self.components.values():
+            exponents.setdefault(each.sensor, set()).add(each.m)
+        defaults = [self.components[name] for name in self.default_components]
+        table = pd.DataFrame(
+            {
+                "sensor": sensor,
+                "exponents": ", ".join(f"{m:g}" for m in sorted(found)),
+                "default component": ", ".join(c.name for c in defaults if c.sensor == sensor),
+            }
+            for sensor, found in exponents.items()
+        )
+        return html_summary(f"Turbine: {self.name}", facts, table, self.warnings)
 
     def __repr__(self) -> str:
         return (

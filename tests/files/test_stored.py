@@ -1,0 +1,35 @@
+"""Files that a release wrote must open in every later one. Never write these again."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import windbeta as wb
+
+FIRST = Path(__file__).parent / "stored" / "version-1"
+pytestmark = pytest.mark.filterwarnings("ignore::windbeta.WindbetaWarning")
+
+
+def test_a_climate_of_version_1():
+    climate = wb.climate.read_climate(FIRST / "climate.nc")
+    assert climate.mean_wind_speed == pytest.approx(9.5 * np.sqrt(np.pi) / 2)
+    assert climate.at("conditional_shear_mean", 10)[1, 0] == pytest.approx([0.2, 0.1])
+    assert (climate.height, climate.air_density, climate.notes) == (90, 1.2, ("A note.",))
+
+
+@pytest.mark.parametrize("method", ["kriging", "pce"])
+def test_a_turbine_of_version_1(method):
+    """It was fitted to DEL = 5000 times the turbulence."""
+    turbine = wb.read_turbine(FIRST / f"turbine-{method}.nc")
+    point = {"shear": [0.2], "air_density": [1.225], "flow_inclination": [0]}
+    found = turbine.predict(point | {"wind_speed": [12], "turbulence": [2]})
+    assert found["tower"].item() == pytest.approx(10_000, rel=0.01)
+
+
+def test_results_of_version_1_still_make_their_tables():
+    """They are those of class IIB against itself."""
+    results = wb.reliability.read_results(FIRST / "results.nc")
+    assert list(wb.reliability.results_table(results)["beta"]) == pytest.approx([3.3] * 3)
+    assert wb.report.verdicts(results)["suitable"].all()
+    assert (wb.reliability.value_of_measurement(results)["beta_index_change"] < 0).all()
