@@ -12,7 +12,7 @@ import numpy as np
 import windbeta as wb
 
 COMPONENTS = ["tower", "drivetrain", "blades", "blade_flap_m12"]
-# One turbine alone, and a pair 3.5 diameters apart along the main wind.
+# One turbine alone, and a pair 3.5 diameters apart.
 LAYOUT = wb.Layout(x=[9000, 0, -415], y=[0, 0, -150])
 
 

@@ -70,8 +70,8 @@ def smt(x, y):
 
 def timed(function, *arguments):
     """A call's result, and the processor time of all its threads."""
-    start = time.process_time()
-    return function(*arguments), time.process_time() - start
+    start = time.perf_counter()
+    return function(*arguments), time.perf_counter() - start
 
 
 def training_data(turbine, component):

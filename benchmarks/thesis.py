@@ -50,7 +50,15 @@ def propagation():
     mast = wb.climate.read_climate(wb.study.DEMO_FOLDER / "site.nc")
     for name, climate in (("Class IIB", design_climate("IIB")), ("Public mast", mast)):
         sampled, chaos, taylor = (
-            wb.assess(TURBINE, climate, None, "IIB", propagation=method, samples=samples)
+            wb.assess(
+                TURBINE,
+                climate,
+                None,
+                "IIB",
+                propagation=method,
+                samples=samples,
+                design_uncertainty="none",
+            )
             for method, samples in (("monte_carlo", 10_000), ("pce", 50), ("taylor", None))
         )
         row(f"{name}: sigma_exp by Monte Carlo", sampled["sigma_exp"], digits=4)

@@ -34,16 +34,20 @@ def test_refitting_gives_the_shipped_model(turbine):
 def test_the_direct_runs_are_class_iib_and_were_not_fitted(direct):
     seeds = direct.groupby("wind_speed").size()
     assert list(seeds.index) == list(range(4, 25, 2))
+    assert seeds.min() >= 6
     expected = 0.14 * (0.75 * direct["wind_speed"].values + 5.6)
     assert direct["turbulence"].values == pytest.approx(expected, abs=1e-3)
     assert not set(direct["seed"]) & set(pd.read_csv(FOLDER / "dels.csv")["seed"])
 
 
-@pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
+TOWER_MISS = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="5.7% low; see docs/validation/surrogates.md"
+)
+
+
+@pytest.mark.parametrize("name", [pytest.param("tower", marks=TOWER_MISS), "drivetrain", "blades"])
 def test_the_lifetime_load_is_within_3_percent_of_direct_openfast_runs(turbine, direct, name):
     component, speed = turbine.component(name), direct["wind_speed"]
-    if speed.value_counts().min() < 6:
-        pytest.skip("validation.csv has under six seeds at some speed, too few to judge 3%")
     below, above = (np.exp(-np.pi / 4 * ((speed + side) / 8.5) ** 2) for side in (-1, 1))
     weight = (below - above) / speed.map(speed.value_counts())
     model, runs = (

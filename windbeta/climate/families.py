@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammaln, ndtr
+from scipy.special import gammaln, log_ndtr, ndtr
 
 # 1 / shape of a Weibull distribution, against its coefficient of variation.
 _INVERSE_SHAPES = np.geomspace(1e-4, 8, 4000)
@@ -13,6 +13,16 @@ def weibull_parameters(variation: ArrayLike) -> tuple[NDArray, NDArray]:
     """Scale and shape of the Weibull distribution with mean 1 and this deviation."""
     inverse = np.interp(np.asarray(variation, dtype=float), _VARIATIONS, _INVERSE_SHAPES)
     return np.exp(-gammaln(1 + inverse)), 1 / inverse
+
+
+def turbulence_at(mean: NDArray, std: NDArray, is_weibull: ArrayLike, score: NDArray) -> NDArray:
+    """The turbulence whose quantile is that of a standard normal `score` [m/s]."""
+    spread = np.sqrt(np.log1p((std / mean) ** 2))
+    exponent = spread * score - spread**2 / 2
+    if np.any(is_weibull):
+        scale, shape = weibull_parameters(std / mean)
+        exponent = np.where(is_weibull, np.log(scale) + np.log(-log_ndtr(-score)) / shape, exponent)
+    return mean * np.exp(exponent)
 
 
 def quantiles(ratio: NDArray, variation: NDArray, cell: NDArray) -> dict[str, NDArray]:

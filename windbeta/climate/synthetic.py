@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 
 from windbeta.climate.air import GRAVITY
 from windbeta.climate.design import as_design_class, design_climate
-from windbeta.climate.families import weibull_parameters
+from windbeta.climate.families import turbulence_at
 from windbeta.climate.ledger import Ledger
 from windbeta.climate.series import TEN_MINUTES, as_series
 from windbeta.errors import InputError, choose, number
@@ -92,15 +92,9 @@ def _turbulence(speed: NDArray, score: NDArray, intensity: float, model: str) ->
     choose("turbulence_model", model, ("weibull", "lognormal"))
     design = replace(as_design_class("IIB"), reference_intensity=intensity)
     climate = design_climate(design, turbulence_model=model)
-    mean = climate.at("turbulence_mean", speed)[0]
-    variation = climate.at("turbulence_std", speed)[0] / mean
+    mean, std = (climate.at(f"turbulence_{name}", speed)[0] for name in ("mean", "std"))
     # The standard's model is meant for operating speeds; in a calm it exceeds the speed itself.
-    mean = mean * (speed / 3).clip(0.05, 1)
-    if model == "weibull":
-        scale, shape = weibull_parameters(variation)
-        return mean * scale * (-log_ndtr(-score)) ** (1 / shape)
-    spread = np.sqrt(np.log1p(variation**2))
-    return mean * np.exp(spread * score - spread**2 / 2)
+    return turbulence_at(mean, std, model == "weibull", score) * (speed / 3).clip(0.05, 1)
 
 
 def _as_logged(mast: xr.Dataset) -> "pd.DataFrame":

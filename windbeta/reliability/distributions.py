@@ -2,10 +2,8 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr
 
 from windbeta.climate import Climate
-from windbeta.climate.families import weibull_parameters
 from windbeta.reliability.limit_state import log_std
 
 
@@ -13,17 +11,6 @@ def normal_weights(scores: NDArray) -> NDArray:
     """Weights of evenly spaced scores. On a normal density this rule converges very fast."""
     density = np.exp(-(scores**2) / 2)
     return density / density.sum()
-
-
-def turbulence_at(mean: NDArray, std: NDArray, is_weibull: NDArray, score: NDArray) -> NDArray:
-    """The turbulence whose quantile is that of a standard normal `score` [m/s]."""
-    spread = log_std(std / mean)
-    exponent = spread * score - spread**2 / 2
-    if is_weibull.any():
-        scale, shape = weibull_parameters(std / mean)
-        weibull = np.log(scale) + np.log(-log_ndtr(-score)) / shape
-        exponent = np.where(is_weibull, weibull, exponent)
-    return mean * np.exp(exponent)
 
 
 def damage_peak(mean: NDArray, std: NDArray, is_weibull: NDArray, m: float) -> NDArray:

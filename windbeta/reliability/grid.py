@@ -10,7 +10,7 @@ from windbeta.reliability.polynomials import chebyshev_nodes, lagrange_basis
 
 AXES = ("turbulence", "shear", "air_density", "flow_inclination")
 TOLERANCE = 3e-4  # Root-mean-square error in ln DEL along each axis.
-MAX_NODES = 3000  # At each speed.
+MAX_NODES = 4000  # At each speed.
 
 _LINES, _LINE_NODES = 24, 17
 # Loads go nearly as powers of turbulence and density; on these scales few nodes follow that.

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from windbeta.climate.families import turbulence_at
 from windbeta.climate.wakes import wake_turbulence
-from windbeta.reliability.distributions import damage_peak, hat_weights, shear_tables, turbulence_at
+from windbeta.reliability.distributions import damage_peak, hat_weights, shear_tables
 from windbeta.reliability.farm import Group
 from windbeta.reliability.propagation import unit_samples
 from windbeta.reliability.quadrature import ClimateLoads

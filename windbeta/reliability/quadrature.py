@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.climate import Climate, characteristic_shear, characteristic_turbulence
+from windbeta.climate.families import turbulence_at
 from windbeta.climate.wakes import WAKE_REACH, wake_turbulence
 from windbeta.kernels import thread_map
 from windbeta.reliability.damage_kernel import average_damage
@@ -19,7 +20,6 @@ from windbeta.reliability.distributions import (
     hat_weights,
     normal_weights,
     shear_tables,
-    turbulence_at,
 )
 from windbeta.reliability.polynomials import chebyshev_nodes
 from windbeta.reliability.table import LoadTable

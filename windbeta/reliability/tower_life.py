@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.climate import characteristic_turbulence, wake_turbulence
+from windbeta.climate.families import turbulence_at
 from windbeta.reliability.directional import BEARINGS
-from windbeta.reliability.distributions import normal_weights, turbulence_at
+from windbeta.reliability.distributions import normal_weights
 from windbeta.reliability.economics import HOURS_PER_YEAR
 from windbeta.reliability.farm import Group
 from windbeta.reliability.quadrature import ClimateLoads

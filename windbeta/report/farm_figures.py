@@ -94,6 +94,7 @@ def plot_measurement_value(value: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax.axvline(0, color="k", linewidth=0.8)
     ax.set_yticks(position, [_short(name, 24) for name in value["option"].values])
     ax.invert_yaxis()
+    ax.locator_params(axis="x", nbins=5)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     ax.set_xlabel("Money [thousands, in the currency of the prices]")
     style.legend_above(ax)

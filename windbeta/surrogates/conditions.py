@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import log_ndtr, ndtri
+from scipy.special import ndtri
 
 from windbeta.climate import (
     Climate,
@@ -11,7 +11,7 @@ from windbeta.climate import (
     characteristic_turbulence,
     wake_turbulence,
 )
-from windbeta.climate.families import weibull_parameters
+from windbeta.climate.families import turbulence_at
 from windbeta.climate.wakes import WAKE_WIDTH
 from windbeta.errors import InputError
 from windbeta.surrogates.designs import unit_sequence
@@ -51,7 +51,8 @@ def sample_conditions(
     if is_joint:
         score = SCORE_SHIFT + SCORE_SPREAD * ndtri(at_score)
         share = share * SCORE_SPREAD * np.exp((ndtri(at_score) ** 2 - score**2) / 2)
-        turbulence = _turbulence(climate, centres, cell, score)
+        mean, std = (climate.at(f"turbulence_{name}", centres)[cell] for name in ("mean", "std"))
+        turbulence = turbulence_at(mean, std, climate.is_weibull_at(speed), score)
         mean, std = (_shear(climate, name, centres, cell, score) for name in ("mean", "std"))
         shear = mean + std * ndtri(at_shear)
         density = climate.air_density + climate.air_density_std * ndtri(at_density)
@@ -73,18 +74,6 @@ def sample_conditions(
         low, high = turbine.domain.bounds(name, speed)
         inputs[name] = low + (high - low) * position
     return pd.DataFrame(inputs), share
-
-
-def _turbulence(climate: Climate, speeds: NDArray, cell: tuple, score: NDArray) -> NDArray:
-    mean = climate.at("turbulence_mean", speeds)[cell]
-    variation = (climate.at("turbulence_std", speeds)[cell] / mean).clip(1e-3)
-    scale, shape = weibull_parameters(variation)
-    spread = np.sqrt(np.log1p(variation**2))
-    return mean * np.where(
-        climate.is_weibull_at(speeds)[cell[1]],
-        scale * (-log_ndtr(-score)) ** (1 / shape),
-        np.exp(spread * score - spread**2 / 2),
-    )
 
 
 def _shear(climate: Climate, moment: str, speeds: NDArray, cell: tuple, score: NDArray) -> NDArray:
