@@ -43,7 +43,9 @@ def main():
             integration="monte_carlo",
             integration_samples=arguments.samples,
         )
-        misses = [np.abs(fast[key] / sampled[key] - 1).values for key in ("load", "sigma_exp")]
+        misses = [
+            np.abs(fast[key] / sampled[key] - 1).values for key in ("joint_load", "sigma_exp")
+        ]
         cells = [part.max() for miss in misses for part in (miss[0], miss[1:])]
         cells.append(sampled["load_error"].max().item())
         print(f"| {name} | {' | '.join(f'{cell:.2%}' for cell in cells)} |", flush=True)

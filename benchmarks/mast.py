@@ -92,7 +92,7 @@ def accuracy(path: Path) -> None:
         whole = (start, months) == PERIODS[0]
         for label, options in FITS.items() if whole else [("Default", {})]:
             results = wb.assess(turbine, fit_climate(records, **options), design_class="IIB")
-            cells = " | ".join(f"{ratio:.3f}" for ratio in results["load"].data[0] / summed)
+            cells = " | ".join(f"{ratio:.3f}" for ratio in results["joint_load"].data[0] / summed)
             print(f"| {'All' if whole else f'{months} months from {start}'} | {label} | {cells} |")
 
 

@@ -32,10 +32,10 @@ def test_load_matches_the_moments_of_lognormal_turbulence_and_normal_shear(
     turbulence = 1.5 * (1 + variation**2) ** ((M - 1) / 2)
     shear = np.exp(0.8 * 0.15 + M * (0.8 * 0.1) ** 2 / 2)
     expected = OPERATING ** (1 / M) * turbulence * shear * 1.2 * np.exp(0.05)
-    assert first(results, "load") == pytest.approx(expected, **CLOSE)
+    assert first(results, "joint_load") == pytest.approx(expected, **CLOSE)
     if integration == "monte_carlo":
         assert (
-            np.abs(first(results, "load") / expected - 1) < 5 * first(results, "load_error")
+            np.abs(first(results, "joint_load") / expected - 1) < 5 * first(results, "load_error")
         ).all()
 
 
@@ -48,7 +48,7 @@ def test_load_matches_the_moments_of_weibull_turbulence(formula_turbine, plain_c
     )
     expected = 1.2 * 1.6 * (OPERATING * gamma(1 + M / 3)) ** (1 / M)
     results = wb.assess(formula_turbine(), climate, design_class="IIB")
-    assert first(results, "load") == pytest.approx(expected, **CLOSE)
+    assert first(results, "joint_load") == pytest.approx(expected, **CLOSE)
 
 
 def test_damage_from_above_the_domain_is_kept_and_reported(formula_turbine, plain_climate):
@@ -186,3 +186,13 @@ def test_a_climate_is_moved_to_the_hub_by_its_shear(formula_turbine, plain_clima
     results = wb.assess(formula_turbine(), plain_climate(height=50), None, "IIB")
     assert first(results, "mean_wind_speed") == pytest.approx(SPEED.mean() * 2**0.15)
     assert "moved from 50 m to 100 m" in results.attrs["notes"]
+
+
+@pytest.mark.parametrize("peak", [14.0, 14.25, 14.4])
+def test_a_spike_of_turbulence_in_one_speed_bin_is_resolved(formula_turbine, plain_climate, peak):
+    speeds, mean = peak + np.array([-1, 0, 1]), [1.0, 4.0, 1.0]
+    climate = plain_climate(1, wind_speed=speeds, turbulence_mean=mean, turbulence_std=0)
+    fine = np.linspace(3, 25, 44_001)
+    damage = np.trapezoid(SPEED.pdf(fine) * np.interp(fine, speeds, mean) ** M[:, None], fine)
+    results = wb.assess(formula_turbine(), climate, None, "IIB")
+    assert first(results, "joint_load") == pytest.approx(1.2 * damage ** (1 / M), **CLOSE)

@@ -107,7 +107,7 @@ def test_quadrature_agrees_with_monte_carlo_in_a_wake(turbine, site):
         for integration in ("quadrature", "monte_carlo")
     )
     assert (sampled["load_error"] < 1e-3).all()
-    assert fast["load"].values == pytest.approx(sampled["load"].values, rel=2e-3)
+    assert fast["joint_load"].values == pytest.approx(sampled["joint_load"].values, rel=2e-3)
     assert fast["sigma_exp"].values == pytest.approx(sampled["sigma_exp"].values, rel=0.01)
 
 
@@ -156,7 +156,7 @@ def test_sigma_proxy_matches_the_covariance_of_sampled_records(turbine, site):
 
 def test_an_exponent_of_ones_own_lies_between_its_neighbours(turbine, site):
     components = ["blades", Component("spar", "blade_flap", 11), "blade_flap_m12"]
-    load = wb.assess(turbine, site, None, "IIB", components=components)["load"].values[0]
+    load = wb.assess(turbine, site, None, "IIB", components=components)["joint_load"].values[0]
     assert load[1] == pytest.approx(np.sqrt(load[0] * load[2]), rel=0.005)
     with pytest.raises(wb.InputError, match="from 8 to 12, not 14"):
         wb.load_index(turbine, site, None, "IIB", components=Component("blades", m=14))

@@ -137,7 +137,7 @@ def assess_prepared(
         "design_speed_probability": assessor.design_loads.probability.sum(axis=0),
         "design_turbulence": assessor.design_class.turbulence(assessor.table.speeds),
         "design_sigma_exp": design.exposure.sigma[0],
-        "load_ratio": (values["load"] / design.load).round(12),
+        "load_ratio": (values["joint_load"] / design.load).round(12),
     }
     values |= climate_checks(assessor, climate, layout)
     results = labelled(values | _reliability(assessor, values), assessor, layout)
@@ -172,7 +172,7 @@ def _assess_group(
         **characteristic_load(assessor, group, assessor.options.load_method),
         **damage_breakdown(loads, group, mixture),
         **wind_summary(loads, group),
-        "load": joint.load,
+        "joint_load": joint.load,
         "load_error": joint.error,
         "load_gradient": joint.gradient,
         "sigma_exp": joint.exposure.sigma,

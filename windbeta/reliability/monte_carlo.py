@@ -1,7 +1,7 @@
 """Monte-Carlo integration over the joint climate (Slot 2019, eqs. 49-52).
 
 This calls the surrogate itself and uses no table, so it is an independent check of the
-quadrature. As in eq. 52, speeds are drawn uniformly and weighted by their density. Turbulence,
+quadrature. Half the speeds are uniform, as in eq. 52, and half follow the damage. Turbulence,
 shear and density are drawn as normal scores and not within the surrogate's domain, so that the
 tails outside it are kept.
 """
@@ -16,13 +16,28 @@ from windbeta.climate.families import turbulence_at
 from windbeta.climate.wakes import wake_turbulence
 from windbeta.reliability.distributions import damage_peak, hat_weights, shear_tables
 from windbeta.reliability.farm import Group
+from windbeta.reliability.geometry import Geometry
 from windbeta.reliability.propagation import unit_samples
 from windbeta.reliability.quadrature import ClimateLoads
+from windbeta.reliability.speed_cells import upper_turbulence
 from windbeta.reliability.uncertainty import NOMINAL, Perturbation
 
 REPLICATES = 16
 _SPEED_CELLS = 2200
 _SHEAR_WIDENING = 1.3
+
+
+def _proposal(loads: ClimateLoads, geometry: Geometry, edges: NDArray) -> NDArray:
+    """The chance of drawing each segment and speed: half uniform, and half by rough damage."""
+    climate, sector, share = loads.climate, geometry.segments.sector, geometry.share[:, None]
+    speeds = (edges[:-1] + edges[1:]) / 2
+    thrust = loads.table.turbine.thrust(speeds)
+    wake = wake_turbulence(speeds, geometry.segments.spacing[:, None], thrust)
+    turbulence = np.hypot(upper_turbulence(climate, speeds)[sector], wake)
+    time = share * climate.speed_probability(edges)[sector] + 1e-100
+    damages = [time * turbulence**m for m in loads.table.m]
+    even = share * climate.sector_probability[sector, None] / len(speeds)
+    return (even + np.mean([damage / damage.sum() for damage in damages], axis=0)) / 2
 
 
 class SampledTurbine:
@@ -32,15 +47,18 @@ class SampledTurbine:
         self.table, self.climate = table, climate = loads.table, loads.climate
         geometry = group.geometry.of_member(member)
         segments = geometry.segments
-        passed = np.cumsum(geometry.share * climate.sector_probability[segments.sector])
-        segment = np.searchsorted(passed / passed[-1], uniform[:, 2])
-        self._sector = segments.sector[segment]
-        self._inclination = loads.inclination[self._sector]
-
         self._edges = np.linspace(table.edges[0], table.edges[-1], _SPEED_CELLS + 1)
         speeds = (self._edges[:-1] + self._edges[1:]) / 2
-        self._cell = (uniform[:, 0] * _SPEED_CELLS).astype(int)
+        chance = _proposal(loads, geometry, self._edges)
+        passed = np.cumsum(chance, axis=1)
+        segment = np.searchsorted(np.cumsum(passed[:, -1])[:-1], uniform[:, 2])
+        # Each segment's distribution of speed, laid end to end.
+        ends = (passed / passed[:, -1:] + np.arange(len(passed))[:, None]).ravel()
+        self._cell = np.searchsorted(ends, segment + uniform[:, 0]) - segment * _SPEED_CELLS
+        self._sector = segments.sector[segment]
+        self._inclination = loads.inclination[self._sector]
         self._speed, at = speeds[self._cell], (self._sector, self._cell)
+        self._chance = chance[segment, self._cell] / geometry.share[segment]
         thrust = table.turbine.thrust(self._speed)
         self._wake = wake_turbulence(self._speed, segments.spacing[segment], thrust)
 
@@ -66,9 +84,8 @@ class SampledTurbine:
         cells = self.climate.speed_probability(
             self._edges, point.weibull_scale, point.weibull_shape
         )
-        density = cells[self._sector, self._cell] / self.climate.sector_probability[self._sector]
         damage = self._weighted_damage(point._replace(weibull_scale=1.0, weibull_shape=1.0))
-        terms = damage * (density * _SPEED_CELLS)[:, None]
+        terms = damage * (cells[self._sector, self._cell] / self._chance)[:, None]
         return terms.reshape(REPLICATES, -1, damage.shape[1]).mean(axis=1)
 
     def _predict(self, point: Perturbation) -> NDArray:

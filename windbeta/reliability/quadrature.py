@@ -22,6 +22,7 @@ from windbeta.reliability.distributions import (
     shear_tables,
 )
 from windbeta.reliability.polynomials import chebyshev_nodes
+from windbeta.reliability.speed_cells import split_edges
 from windbeta.reliability.table import LoadTable
 from windbeta.reliability.uncertainty import NOMINAL, Perturbation
 
@@ -55,13 +56,18 @@ class ClimateLoads:
     def __init__(self, table: LoadTable, climate: Climate, waked: NDArray | None = None) -> None:
         self.table, self.climate = table, climate
         self.waked = np.zeros(len(climate.direction), bool) if waked is None else waked
-        speeds = table.speeds[:, None]
-        self._wake = wake_turbulence(speeds, SPACINGS, table.turbine.thrust(speeds))
-        self._bounds = np.column_stack([*table.bounds["turbulence"], *table.bounds["shear"]])
-        self._mean = climate.at("turbulence_mean", table.speeds)
-        self._std = climate.at("turbulence_std", table.speeds)
-        self._is_weibull = climate.is_weibull_at(table.speeds)
-        self._shear = shear_tables(climate, table.speeds)
+        self._edges = split_edges(climate, table.edges, table.m)
+        self._speeds = speeds = (self._edges[:-1] + self._edges[1:]) / 2
+        self._cell = np.searchsorted(table.edges, speeds) - 1
+        self._from_table = hat_weights(table.speeds, speeds)
+        self._table_bounds = np.column_stack([*table.bounds["turbulence"], *table.bounds["shear"]])
+        self._bounds = self._from_table @ self._table_bounds
+        thrust = table.turbine.thrust(speeds)
+        self._wake = wake_turbulence(speeds[:, None], SPACINGS, thrust[:, None])
+        self._mean = climate.at("turbulence_mean", speeds)
+        self._std = climate.at("turbulence_std", speeds)
+        self._is_weibull = climate.is_weibull_at(speeds)
+        self._shear = shear_tables(climate, speeds)
         self.characteristic = lru_cache(maxsize=2)(self.characteristic_at)
         self.inclination = np.tile(climate.flow_inclination[:, None], len(table.m))
         if climate.design is not None:
@@ -71,7 +77,7 @@ class ClimateLoads:
     @cached_property
     def probability(self) -> NDArray:
         """Share of all time, shaped (sector, speed)."""
-        return self._probability(NOMINAL)
+        return self._by_cell(self._probability(NOMINAL))
 
     @cached_property
     def detail(self) -> Detail:
@@ -96,7 +102,7 @@ class ClimateLoads:
         calm = np.zeros((len(table.speeds), 1))
         nodes = (calm, calm + 1, shear[:, None].copy(), calm, *_FIXED_SHEAR)
         moments, _ = average_damage(
-            log_damage, table.sizes, table.m, self._bounds, wakes, *nodes, False
+            log_damage, table.sizes, table.m, self._table_bounds, wakes, *nodes, False
         )
         damage = np.tensordot(self.probability.sum(axis=0), moments[..., 0, 0], 1)
         return np.einsum("tcc->tc", damage.reshape(*turbulence.shape[:2], -1))
@@ -105,8 +111,8 @@ class ClimateLoads:
         self, shear_quantile: float | str, inclination: NDArray | None = None
     ) -> Detail:
         """The characteristic climate (Slot 2019, eq. 8)."""
-        turbulence = characteristic_turbulence(self.climate, self.table.speeds)[..., None]
-        shear = characteristic_shear(self.climate, self.table.speeds, shear_quantile)[..., None]
+        turbulence = characteristic_turbulence(self.climate, self._speeds)[..., None]
+        shear = characteristic_shear(self.climate, self._speeds, shear_quantile)[..., None]
         nodes = (turbulence, np.ones_like(shear), shear, np.zeros_like(shear))
         tilt = self.inclination if inclination is None else inclination
         air = (self.climate.air_density, 0.0)
@@ -125,11 +131,16 @@ class ClimateLoads:
 
     def _probability(self, point: Perturbation) -> NDArray:
         factors = point.weibull_scale, point.weibull_shape
-        return self.climate.speed_probability(self.table.edges, *factors) + _LEAST_PROBABILITY
+        return self.climate.speed_probability(self._edges, *factors) + _LEAST_PROBABILITY
 
     def _weighted(self, found: Detail) -> Detail:
-        weight = self.probability[:, :, None, None]
-        return Detail(found.moments * weight[..., None, None], found.inside * weight)
+        weight = self._probability(NOMINAL)[:, :, None, None]
+        moments, inside = found.moments * weight[..., None, None], found.inside * weight
+        return Detail(self._by_cell(moments), self._by_cell(inside))
+
+    def _by_cell(self, values: NDArray) -> NDArray:
+        """Sums over the parts of each of the table's speed intervals."""
+        return np.add.reduceat(values, np.flatnonzero(np.diff(self._cell, prepend=-1)), axis=1)
 
     def _joint(self, point: Perturbation, detail: bool) -> Detail:
         mean = (self._mean * point.turbulence_mean)[..., None]
@@ -159,7 +170,10 @@ class ClimateLoads:
         detail: bool,
     ) -> Detail:
         spacings = len(SPACINGS) if self.waked.any() else 1
-        tables = {row: self.table.log_damage(*air, row) for row in set(map(tuple, inclination))}
+        tables = {
+            row: np.tensordot(self._from_table, self.table.log_damage(*air, row), 1)
+            for row in set(map(tuple, inclination))
+        }
 
         def one(s: int) -> list[NDArray]:
             wake = self._wake if self.waked[s] else self._wake[:, :1].copy()
@@ -180,7 +194,7 @@ class ClimateLoads:
         sectors = thread_map(one, range(len(self.waked)))
         moments, inside = (np.stack(parts) for parts in zip(*sectors, strict=True))
         if detail:
-            inside *= self.table.share_inside(*air, inclination)[:, :, None]
+            inside *= self.table.share_inside(*air, inclination)[:, self._cell, None]
         return Detail(moments, inside)
 
     def _worse_inclination(self) -> NDArray:

@@ -30,7 +30,7 @@ def record_load(
 ) -> xr.DataArray:
     """A solitary turbine's lifetime DEL, summed record by record with no distribution fitted.
 
-    It is on the scale of `load` and `design_load` in the results of `assess`.
+    It is on the scale of `joint_load` and `design_load` in the results of `assess`.
 
     Parameters
     ----------

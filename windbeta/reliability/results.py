@@ -45,7 +45,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "life_status": (_TC, "1", "How the probabilistic life came about"),
     "outside_domain_share": (_TC, "1", "Share of the damage from outside the surrogate's domain"),
     "characteristic_outside_share": (_TC, "1", "The same over the characteristic climate"),
-    "load": (_TC, LOAD_UNIT, "Lifetime DEL over the joint climate"),
+    "joint_load": (_TC, LOAD_UNIT, "Lifetime DEL over the joint climate"),
     "load_error": (_TC, "1", "Relative standard error of the load; NaN unless it was sampled"),
     "characteristic_load": (_TC, LOAD_UNIT, "Lifetime DEL over the characteristic climate"),
     "design_load": (_C, LOAD_UNIT, "The design's lifetime DEL over its joint climate"),

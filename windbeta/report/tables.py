@@ -55,7 +55,9 @@ def verdict_sentences(results: xr.Dataset) -> list[str]:
     )
     on_beta_alone = failing[failing["load_index"] <= 1]
     if len(on_beta_alone):
-        sentences.append(f"Failing on the beta index alone: {listed(on_beta_alone['turbine'])}.")
+        names = listed(on_beta_alone["turbine"])
+        names = "all of those" if len(on_beta_alone) == len(failing) > MOST_NAMED else names
+        sentences.append(f"Failing on the beta index alone: {names}.")
     return sentences + _check_sentences(select_layout(results))
 
 

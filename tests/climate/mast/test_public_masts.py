@@ -104,4 +104,4 @@ def test_the_joint_climate_gives_the_record_by_record_load_within_3_percent(turb
     for name in turbine.default_components:
         m = turbine.components[name].m
         summed = (frame.weight.to_numpy() @ loads[name].to_numpy() ** m) ** (1 / m)
-        assert results["load"].sel(component=name).item() == pytest.approx(summed, rel=0.03)
+        assert results["joint_load"].sel(component=name).item() == pytest.approx(summed, rel=0.03)
