@@ -91,14 +91,6 @@ def public_mast(data):
     mast = read_mast(data / "masts/brightwind/demo_data.csv", columns=columns)
     records = hub_height_records(mast, 90, air_density=1.18, seasonal_weighting=False)
     climate = fit_climate(records)
-    index = wb.load_index(TURBINE, climate, wb.Layout([9000, 0, -504], [0, 0, 0]), "IIB")
-    print(COMPONENTS)
-    row("Load index, solitary", index[0], "0.872 0.937 0.931")
-    row("With a neighbour 4 D to the west", index[1], "0.914 0.989 0.956")
-    row("With a neighbour 4 D to the east", index[2], "0.885 0.954 0.937")
-    design = wb.assess(TURBINE, climate, None, "IIB")["design_load"].values
-    summed = rel.record_load(TURBINE, records) / design
-    row("Record-by-record load over the class's", summed, "0.870 0.934 0.945")
 
     main = np.radians(climate.direction[climate.sector_probability.argmax()])
     along, across = (np.indices((3, 3)).reshape(2, -1) - 1) * [[5 * 126], [3 * 126]]
@@ -110,7 +102,7 @@ def public_mast(data):
     methods = rel.compare_load_methods(TURBINE, climate, grid, "IIB", shear_quantile="mean")
     ratio = methods["ratio"].sel(turbine="T5").to_pandas()
     fdr = rel.fatigue_damage_ratios(TURBINE, records, ["mean", 0.6], climate=climate)
-    print(f"\n{COMPONENTS}")
+    print(COMPONENTS)
     row("Characteristic over record-by-record load", fdr["fdr1"][1], "1.24 1.14 1.07")
     row("The same with the mean shear", fdr["fdr1"][0], "1.24 1.14 1.05")
     row("Effective over sector-wise", ratio.loc["effective"], "1.01 1.04 1.03")

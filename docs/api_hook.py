@@ -1,11 +1,14 @@
-"""An MkDocs hook that fills the API page from the packages' `__all__` and docstrings."""
+"""An MkDocs hook that names the files in code blocks, and fills the API page from docstrings."""
 
 import inspect
+import re
 
 import windbeta
 
 
 def on_page_markdown(markdown, **_):
+    # Plain Markdown has no titles on code blocks, so a file's name goes on the line above.
+    markdown = re.sub(r'(?m)^( *)(```\w*) title="([^"]+)"$', r"\1`\3`:\n\n\1\2", markdown)
     return markdown.replace("<!-- api -->", reference()) if "<!-- api -->" in markdown else markdown
 
 
