@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
+# pip compiles nothing below, so without cached bytecode every process would compile its libraries.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test check docs notebooks
 
 demo: $(READY)
