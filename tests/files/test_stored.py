@@ -18,13 +18,28 @@ def test_a_climate_of_version_1():
     assert (climate.height, climate.air_density, climate.notes) == (90, 1.2, ("A note.",))
 
 
-@pytest.mark.parametrize("method", ["kriging", "pce"])
+@pytest.mark.parametrize("method", ["kriging", "pce", "response_surface"])
 def test_a_turbine_of_version_1(method):
     """It was fitted to DEL = 5000 times the turbulence."""
     turbine = wb.read_turbine(FIRST / f"turbine-{method}.nc")
     point = {"shear": [0.2], "air_density": [1.225], "flow_inclination": [0]}
     found = turbine.predict(point | {"wind_speed": [12], "turbulence": [2]})
     assert found["tower"].item() == pytest.approx(10_000, rel=0.01)
+
+
+def test_a_turbine_of_version_2():
+    """It was fitted to 5000 times the turbulence, doubled for all time above 12 m/s."""
+    turbine = wb.read_turbine(FIRST.with_name("version-2") / "turbine-kriging.nc")
+    point = {"shear": 0.2, "air_density": 1.225, "flow_inclination": 0, "turbulence": 2}
+    found = turbine.predict(point | {"wind_speed": [12, 14]})["tower"].values
+    assert found == pytest.approx(10_000 * 2 ** np.array([0.5, 0.8413]), rel=0.01)
+
+
+def test_a_remaining_life_of_version_1():
+    """Every ten minutes held 75 cycles of 30 MPa along 270°, on DNV's curve D in air."""
+    table = wb.monitoring.life_table(wb.monitoring.read_life(FIRST / "life.nc"))
+    expected = 365.25 * 144 * 75 * 30**5 / 10**15.606
+    assert table.set_index("bearing")["annual_damage"][270] == pytest.approx(expected, rel=0.007)
 
 
 def test_results_of_version_1_still_make_their_tables():

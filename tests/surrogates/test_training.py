@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 import windbeta as wb
 from windbeta.surrogates import central_composite_design, train_turbine
+from windbeta.surrogates.models import share_above
 
 pytestmark = pytest.mark.filterwarnings("error::windbeta.errors.WindbetaWarning")
 
@@ -155,3 +157,26 @@ def test_doubtful_tables_get_a_warning(known, change, keys, message):
 def test_a_table_too_large_for_kriging_points_to_pce(known):
     with pytest.raises(wb.InputError, match="--method pce"):
         known.train(known.simulate(4100))
+
+
+def test_the_share_above_a_speed_is_that_of_a_normal_wind_of_equal_power():
+    wind = np.random.default_rng(0).normal(10, 3, 400_000)
+    expected = np.mean(1.0 * wind**3 > 1.225 * 11.4**3)
+    assert share_above(11.4, 10, 3, 1.0) == pytest.approx(expected, abs=0.003)
+    assert share_above(11.4, 11.4, 0.0, 1.225) == 0.5
+
+
+def test_kriging_follows_a_load_that_changes_with_the_time_above_rated(known, inside):
+    def load(frame):
+        rated = 12 * (1.225 / frame["air_density"]) ** (1 / 3)
+        above = norm.sf(rated, frame["wind_speed"], frame["turbulence"])
+        return 1000 * frame["turbulence"] * (1 + 4 * above * (1 - above))
+
+    runs = known.simulate(80)
+    runs["tower_fore_aft_m4"] = load(runs)
+    with pytest.warns(wb.WindbetaWarning, match="rated_speed 11.4"):
+        blind = known.train(runs, thrust_curve=None)
+    told = known.train(runs)
+    assert (blind.pitching_speed, told.pitching_speed) == (None, 12)
+    without, with_share = (np.log(t.predict(inside)["tower"] / load(inside)) for t in (blind, told))
+    assert with_share.std() < min(0.01, without.std() / 3)

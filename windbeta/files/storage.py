@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+LATER_VERSIONS = {"turbine": 2}  # Each kind counts alone, so that older releases can read the rest.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _REMEDY = "Close any program that has it open, check the free space, or choose another place."
 
@@ -151,8 +152,9 @@ def write_netcdf(
 
     Further Datasets go into `groups` of the same file.
     """
+    version = LATER_VERSIONS.get(kind, FORMAT_VERSION)
     marked = dataset.assign_attrs(
-        windbeta_kind=kind, format_version=FORMAT_VERSION, windbeta_version=__version__
+        windbeta_kind=kind, format_version=version, windbeta_version=__version__
     )
     with atomic_path(path) as temporary:
         marked.to_netcdf(temporary, engine="h5netcdf")
@@ -165,12 +167,12 @@ def read_netcdf(path: PathLike, kind: str) -> "xr.Dataset":
     import h5py
     import xarray as xr
 
-    path = existing_file(path)
+    path, newest = existing_file(path), LATER_VERSIONS.get(kind, FORMAT_VERSION)
     try:
         h5py.File(path).close()  # It fails cleanly, where h5netcdf also prints a traceback.
         dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
         found, version = dataset.attrs.get("windbeta_kind"), dataset.attrs.get("format_version")
-        is_newer = version is not None and int(version) > FORMAT_VERSION
+        is_newer = version is not None and int(version) > newest
     except Exception as error:  # HDF5 reports damage through many kinds of exception.
         raise InputError(
             f"{path} is damaged, or is not a netCDF file ({error}). Copy or make it again."
@@ -181,6 +183,6 @@ def read_netcdf(path: PathLike, kind: str) -> "xr.Dataset":
     if is_newer:
         raise InputError(
             f"{path} has format version {version}, and this windbeta reads up to "
-            f"{FORMAT_VERSION}. Upgrade windbeta."
+            f"{newest}. Upgrade windbeta."
         )
     return dataset

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from windbeta.errors import InputError, choose
 from windbeta.surrogates.domain import Domain
@@ -24,6 +25,10 @@ METHODS: dict[str, type[Model]] = {
 BIN_WIDTH = 1.0  # m/s
 MAX_COVARIANCE_ROWS = 10_000
 
+# Stored models depend on these two, so they must not change.
+_RATED_DENSITY = 1.225  # kg/m³
+_LEAST_SPREAD = 0.025  # Of rated speed: even in steady wind, pitching sets in gradually.
+
 
 def check_covariance_size(rows: int) -> None:
     """Refuse a covariance matrix that would fill the memory."""
@@ -34,17 +39,35 @@ def check_covariance_size(rows: int) -> None:
         )
 
 
-def features(domain: Domain, values: NDArray) -> NDArray:
+def share_above(
+    speed: float, wind_speed: NDArray, turbulence: NDArray, air_density: NDArray
+) -> NDArray:
+    """The share of ten minutes in which the wind has more power than `speed` [m/s] in standard air.
+
+    Above rated speed the blades pitch, and loads follow other laws. How fast one regime gives way
+    to the other depends on turbulence, which no kernel of fixed lengths can follow.
+    """
+    needed = speed * np.cbrt(_RATED_DENSITY / air_density)
+    return ndtr((wind_speed - needed) / np.hypot(turbulence, _LEAST_SPREAD * speed))
+
+
+def features(
+    domain: Domain, values: NDArray, method: str = "kriging", pitching_speed: float | None = None
+) -> NDArray:
     """The varied inputs, with speed, turbulence intensity and density as logarithms.
 
     Loads go nearly as powers of those three, so ln DEL is close to a plane in their logarithms.
-    `values` is shaped (row, input), in the order of `domain.inputs`.
+    `values` is shaped (row, input), in the order of `domain.inputs`. Kriging also gets the share
+    of time above `pitching_speed` [m/s]. Polynomials do not: that column depends on the others,
+    which leaves their terms nearly collinear.
     """
     columns = dict(zip(domain.inputs, values.T, strict=True))
+    wind = [columns[name] for name in ("wind_speed", "turbulence", "air_density")]
+    shares = [share_above(pitching_speed, *wind)] if pitching_speed and method == "kriging" else []
     columns["turbulence"] = columns["turbulence"] / columns["wind_speed"]
     for name in ("wind_speed", "turbulence", "air_density"):
         columns[name] = np.log(columns[name])
-    return np.array([columns[name] for name in domain.varied]).T
+    return np.array([columns[name] for name in domain.varied] + shares).T
 
 
 def model_fitter(method: str, inputs: NDArray) -> Callable[[NDArray], Model]:

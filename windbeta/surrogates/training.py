@@ -68,11 +68,13 @@ def train_turbine(
     name = settings.name or Path(next(iter(source.sources), "turbine")).stem
     _check_points(source.name, runs, settings)
     domain = _domain(runs, settings)
-    inputs = features(domain, domain.columns(runs.frame))
+    thrust = read_thrust_curve(settings.thrust_curve or reference_folder("nrel5mw") / "thrust.csv")
+    pitching_speed = _pitching_speed(settings, domain, thrust)
+    inputs = features(domain, domain.columns(runs.frame), settings.method, pitching_speed)
     if settings.method == "response_surface":
         points = merge_rows(inputs)
         check_bins(points, speed_bins(points, np.exp(inputs[:, 0]), BIN_WIDTH))
-    geometry, assumed = _geometry(name, settings, domain)
+    geometry, assumed = _geometry(name, settings, domain, thrust)
     warnings = [*assumed, *_coverage(name, runs, domain, geometry)]
 
     fit, models = model_fitter(settings.method, inputs), {}
@@ -97,6 +99,7 @@ def train_turbine(
         notes=(*runs.notes, *thrust.notes),
         warnings=(*runs.warnings, *thrust.warnings, *map(warn, warnings)),
         sources={**source.sources, **thrust.sources},
+        pitching_speed=pitching_speed,
         **geometry,
     )
 
@@ -129,13 +132,12 @@ def _domain(runs: Runs, settings: Description) -> Domain:
     return domain
 
 
-def _geometry(name: str, settings: Description, domain: Domain) -> tuple[dict[str, Any], list[str]]:
+def _geometry(
+    name: str, settings: Description, domain: Domain, thrust: ThrustCurve
+) -> tuple[dict[str, Any], list[str]]:
     """The turbine's dimensions, speeds and thrust, and a warning for what had to be assumed."""
     values: dict[str, Any] = {key: getattr(settings, key) or v for key, v in _STAND_IN.items()}
     assumed = [f"{key} {v:g} m" for key, v in _STAND_IN.items() if getattr(settings, key) is None]
-    thrust: ThrustCurve = read_thrust_curve(
-        settings.thrust_curve or reference_folder("nrel5mw") / "thrust.csv"
-    )
     rated = settings.rated_speed or _rated_speed(thrust)
     if settings.thrust_curve is None:
         assumed.append("thrust_curve")
@@ -166,6 +168,13 @@ def _rated_speed(curve: ThrustCurve) -> float | None:
     if curve.power is None:
         return None
     return float(curve.wind_speed[np.argmax(curve.power >= 0.995 * curve.power.max())])
+
+
+def _pitching_speed(settings: Description, domain: Domain, thrust: ThrustCurve) -> float | None:
+    """The rated speed, if it is the turbine's own and the runs lie on both sides of it."""
+    rated = settings.rated_speed or (_rated_speed(thrust) if settings.thrust_curve else None)
+    first, last = domain.speed_range
+    return rated if rated and first < rated < last else None
 
 
 def _coverage(name: str, runs: Runs, domain: Domain, geometry: dict[str, Any]) -> list[str]:

@@ -43,6 +43,7 @@ class Turbine:
     domain : The inputs, and the region that the runs cover.
     method : "kriging", "pce" or "response_surface".
     runs : The inputs and DELs that it was fitted to.
+    pitching_speed : The rated speed [m/s], if Kriging is to take the share of time above it.
     """
 
     name: str
@@ -61,6 +62,7 @@ class Turbine:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict)
+    pitching_speed: float | None = None
 
     @property
     def further_inputs(self) -> tuple[str, ...]:
@@ -130,7 +132,7 @@ class Turbine:
         held = np.clip(values, *self.domain.corners(values[:, 0]))
         turbulence = names.index("turbulence")
         excess = np.maximum(values[:, turbulence] / held[:, turbulence], 1.0)
-        return features(self.domain, held), excess
+        return features(self.domain, held, self.method, self.pitching_speed), excess
 
     def _table(
         self, frame: Any, names: Any, value: Callable[[Model, float], NDArray]

@@ -44,6 +44,7 @@ def write_turbine(turbine: Turbine, path: PathLike) -> None:
         "run_columns": list(turbine.runs.columns),
         "sources": dict(turbine.sources),
         "models": models,
+        "pitching_speed": turbine.pitching_speed,
     }
     description = json.dumps(content)
     dataset = xr.Dataset(
@@ -108,5 +109,6 @@ def _assembled(content: dict[str, Any], arrays: Mapping[str, NDArray]) -> Turbin
         models=models,
         runs=pd.DataFrame(arrays["runs"], columns=content["run_columns"]),
         sources=content["sources"],
+        pitching_speed=content.get("pitching_speed"),  # Format version 1 has none.
         **fixed,
     )

@@ -48,13 +48,11 @@ _DIMENSIONS = {
 
 
 class _Setting(NamedTuple):
-    inputs: NDArray  # The runs' features.
     point: NDArray  # Each run's point, numbered in random order.
     folds: int
     sizes: list[int]
     run_weight: NDArray
-    line: NDArray  # The features of the class's characteristic conditions, by speed.
-    line_weight: NDArray
+    line_weight: NDArray  # Of the class's characteristic conditions, by speed.
 
 
 def validate_turbine(
@@ -80,8 +78,8 @@ def validate_turbine(
     design = as_design_class(design_class)
     names = turbine.default_components if components is None else components
     wanted = [turbine.component(name) for name in ([names] if isinstance(names, str) else names)]
-    inputs = features(turbine.domain, turbine.domain.columns(turbine.runs))
-    group = merge_rows(inputs).group
+    runs = turbine.domain.columns(turbine.runs)
+    group = merge_rows(features(turbine.domain, runs)).group
     count = int(group.max()) + 1
     if methods is None:
         methods = [turbine.method, *["kriging"] * (count <= MAX_POINTS), "pce"]
@@ -91,13 +89,12 @@ def validate_turbine(
     folds = int(number("folds", folds, 2, 20))
     sizes = [round(share * count * (folds - 1) / folds) for share in _SHARES]
     conditions, line_weight = class_conditions(turbine, design)
+    line = turbine.domain.columns(turbine.domain.clip(conditions))
     setting = _Setting(
-        inputs=inputs,
         point=np.random.default_rng(int(number("seed", seed, 0))).permutation(count)[group],
         folds=folds,
         sizes=[size for size in sizes[:-1] if size >= _FEWEST_POINTS] + sizes[-1:],
         run_weight=_run_weights(turbine, design),
-        line=features(turbine.domain, turbine.domain.columns(turbine.domain.clip(conditions))),
         line_weight=line_weight,
     )
     results, jobs = [], list(product(methods, wanted))
@@ -105,9 +102,13 @@ def validate_turbine(
         if progress:
             progress("Validating", done, len(jobs))
         y = np.log(turbine.runs[component.column].to_numpy())
+        inputs, on_line = (
+            features(turbine.domain, values, method, turbine.pitching_speed)
+            for values in (runs, line)
+        )
         is_own = method == turbine.method
         whole = turbine.models[component.column] if is_own else model_fitter(method, inputs)(y)
-        results.append(_validate(setting, method, whole, y, component.m))
+        results.append(_validate(setting, method, whole, inputs, on_line, y, component.m))
     if progress:
         progress("Validating", len(jobs), len(jobs))
 
@@ -164,8 +165,17 @@ def _run_weights(turbine: Turbine, design: DesignClass) -> NDArray:
     return speed_probability(design, edges)[bins] * near / np.bincount(bins, near)[bins]
 
 
-def _validate(setting: _Setting, method: str, whole: Model, y: NDArray, m: float) -> dict[str, Any]:
-    inputs, point, folds, sizes, run_weight, line, line_weight = setting
+def _validate(
+    setting: _Setting,
+    method: str,
+    whole: Model,
+    inputs: NDArray,
+    line: NDArray,
+    y: NDArray,
+    m: float,
+) -> dict[str, Any]:
+    """One model's figures, from the features of the runs and of the class's conditions."""
+    point, folds, sizes, run_weight, line_weight = setting
     level = y.mean()  # Loads are scaled before they are raised to the power m.
 
     def damage(model: Model, at: NDArray) -> NDArray:
