@@ -3,7 +3,13 @@ import pandas as pd
 import pytest
 
 from windbeta import InputError, WindbetaWarning
-from windbeta.surrogates import campaign_status, plan_campaign, plan_infill, space_filling_design
+from windbeta.surrogates import (
+    campaign_status,
+    choose_runs,
+    plan_campaign,
+    plan_infill,
+    space_filling_design,
+)
 from windbeta.surrogates.domain import REFERENCE_DOMAIN, WIND_INPUTS
 
 INPUTS = list(WIND_INPUTS)
@@ -115,3 +121,14 @@ def test_infill_allows_for_the_runs_that_are_planned_already(project, turbine):
     assert len(campaign_status(project.file)) == 40
     errors = [added.attrs["uncertainty"][0] for added in (first, second)]
     assert errors[1]["after"] < 0.95 * errors[0]["after"] < 0.95 * errors[0]["before"]
+
+
+def test_infill_allows_for_further_seeds_at_a_point_that_the_model_has_seen(project, turbine):
+    point = turbine.runs.loc[[6], INPUTS]
+    plan_campaign(project.file, pd.concat([point] * 50))
+    added = plan_infill(project.file, turbine, 1, components=["tower"])
+    expected = choose_runs(
+        turbine, 1, components=["tower"], pending=pd.concat([point] * 49), random_state=50
+    )
+    found, wanted = (pd.DataFrame(each.attrs["uncertainty"]) for each in (added, expected))
+    assert found["after"].values == pytest.approx(wanted["after"].values, rel=1e-6)

@@ -186,12 +186,16 @@ def _missing(campaign: Campaign, plan: pd.DataFrame, wanted: pd.DataFrame) -> pd
 
 
 def _unseen(campaign: Campaign, plan: pd.DataFrame, turbine: Turbine) -> pd.DataFrame | None:
+    """The planned runs that have not failed, less as many at each point as the model has seen."""
+    records = [read_record(campaign.folder, run) or {} for run in planned_runs(plan)]
+    plan = plan.loc[[record.get("status") != "failed" for record in records]]
     if plan.empty:
         return None
-    trained = KDTree(turbine.domain.to_unit(turbine.runs))
-    unseen = plan[trained.query(turbine.domain.to_unit(plan))[0] > SAME_POINT]
-    records = [read_record(campaign.folder, run) or {} for run in planned_runs(unseen)]
-    return unseen.loc[[record.get("status") != "failed" for record in records]]
+    points, seeds = np.unique(turbine.domain.to_unit(turbine.runs), axis=0, return_counts=True)
+    distance, nearest = KDTree(points).query(turbine.domain.to_unit(plan))
+    is_trained = distance <= SAME_POINT
+    earlier = pd.Series(nearest).groupby(np.where(is_trained, nearest, -1)).cumcount().to_numpy()
+    return plan[~is_trained | (earlier >= seeds[nearest])]
 
 
 def _append(
