@@ -60,7 +60,7 @@ def monitor_summary(results: xr.Dataset) -> list[str]:
         lines.append(f"At the farm's worst position it is {shortest} years.")
     count = len(results.attrs["warnings"])
     lines.append(
-        f"It rests on {results.sizes['time'] / 144:,.1f} days of strain, and "
+        f"It rests on {results.sizes['time'] / 144:,.4g} days of strain, and "
         f"{float(worst['filled_share']):.1%} of the ten-minute damage comes from filled bins."
         + (f" Read the {count} warning{'s' * (count > 1)}." if count else "")
     )
