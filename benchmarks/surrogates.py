@@ -1,7 +1,7 @@
 """Kriging and polynomial chaos beside scikit-learn, OpenTURNS and SMT, on the reference table.
 
     python benchmarks/surrogates.py                 speed and memory
-    python benchmarks/surrogates.py --accuracy      cross-validation, in about four minutes
+    python benchmarks/surrogates.py --accuracy      cross-validation; see --runs and --shuffles
 
 SMT is not a dependency, and is left out where it is not installed.
 """
@@ -69,30 +69,39 @@ def smt(x, y):
 
 
 def timed(function, *arguments):
-    """A call's result, and the processor time of all its threads."""
+    """A call's result, and the time that elapsed."""
     start = time.perf_counter()
     return function(*arguments), time.perf_counter() - start
 
 
-def training_data(turbine, component):
-    x = features(turbine.domain, turbine.domain.columns(turbine.runs))
-    y = np.log(turbine.runs[turbine.component(component).column].to_numpy())
+def training_data(turbine, component, runs):
+    x = features(turbine.domain, turbine.domain.columns(runs), "kriging", turbine.pitching_speed)
+    y = np.log(runs[turbine.component(component).column].to_numpy())
     return (x - x.mean(axis=0)) / x.std(axis=0), y
 
 
-def accuracy(turbine):
+def chaos(x, y):
+    """Without the share of time above rated, which a turbine's PCE does not take."""
+    model = model_fitter("pce", x[:, :-1])(y)
+    return lambda new: model.predict(new[:, :-1])
+
+
+def accuracy(turbine, runs, shuffles):
     fitters = {
-        "windbeta Kriging": lambda x, y: model_fitter("kriging", x)(y).predict,
-        "windbeta PCE": lambda x, y: model_fitter("pce", x)(y).predict,
+        "windbeta Kriging": lambda x, y: (
+            model_fitter("kriging", x, turbine.pitching_speed)(y).predict
+        ),
+        "windbeta PCE": chaos,
         "scikit-learn": scikit_learn,
         "OpenTURNS": openturns,
     } | ({"SMT": smt} if importlib.util.find_spec("smt") else {})
-    print(f"Error in ln DEL on {len(turbine.runs)} runs: the mean (and each) of three shuffles\n")
+    print(f"Error in ln DEL on {len(runs)} runs: the mean (and each) of {shuffles} shuffles\n")
     print("| Model | Tower | Drivetrain | Blades |\n|---|---|---|---|")
     for name, fit in fitters.items():
         cells = []
         for component in turbine.default_components:
-            errors = [cross_validated(fit, *training_data(turbine, component), s) for s in range(3)]
+            x, y = training_data(turbine, component, runs)
+            errors = [cross_validated(fit, x, y, shuffle) for shuffle in range(shuffles)]
             cells.append(f"{np.mean(errors):.4f} ({', '.join(f'{e:.4f}' for e in errors)})")
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
@@ -113,14 +122,14 @@ def openturns_chaos(x, y):
     ot.FunctionalChaosAlgorithm(x, y, ot.Normal(x.shape[1]), terms, strategy).run()
 
 
-def speed(turbine):
-    rng, (x, y) = np.random.default_rng(0), training_data(turbine, "tower")
+def speed(turbine, runs):
+    rng, (x, y) = np.random.default_rng(0), training_data(turbine, "tower", runs)
     new = rng.uniform(x.min(axis=0), x.max(axis=0), (POINTS, x.shape[1]))
     scores = rng.standard_normal((50, 7))
     outputs = np.exp(scores @ rng.normal(0, 0.03, (7, 300)))
-    chaos = PolynomialChaos([norm()] * 7, degree=3)
+    expansion = PolynomialChaos([norm()] * 7, degree=3)
     Kriging().fit(x[:50], y[:50]).predict(x)  # Compiles, or loads from the cache.
-    chaos.fit(scores, outputs[:, 0])
+    expansion.fit(scores, outputs[:, 0])
     (ours, our_fit), (theirs, their_fit) = timed(Kriging().fit, x, y), timed(scikit_learn, x, y)
     rows = {
         f"Kriging: fit {len(x)} runs": (our_fit, "scikit-learn", their_fit),
@@ -131,7 +140,7 @@ def speed(turbine):
             timed(lambda: [theirs(block) for block in np.array_split(new, 250)])[1],
         ),
         "PCE: 300 outputs, 7 inputs, 50 points, degree 3": (
-            timed(chaos.fit, scores, outputs)[1],
+            timed(expansion.fit, scores, outputs)[1],
             "OpenTURNS",
             timed(openturns_chaos, scores, outputs)[1],
         ),
@@ -147,6 +156,14 @@ def speed(turbine):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--accuracy", action="store_true")
+    parser.add_argument(
+        "--runs", type=int, help="Take the table's first rows; 420 are Sobol points."
+    )
+    parser.add_argument("--shuffles", type=int, default=3)
     parser.add_argument("--data", help="Not needed: the table comes with windbeta.")
     warnings.simplefilter("ignore")
-    (accuracy if parser.parse_args().accuracy else speed)(wb.reference_turbine())
+    arguments, reference = parser.parse_args(), wb.reference_turbine()
+    if arguments.accuracy:
+        accuracy(reference, reference.runs[: arguments.runs], arguments.shuffles)
+    else:
+        speed(reference, reference.runs[: arguments.runs])

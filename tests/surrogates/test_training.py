@@ -180,3 +180,10 @@ def test_kriging_follows_a_load_that_changes_with_the_time_above_rated(known, in
     assert (blind.pitching_speed, told.pitching_speed) == (None, 12)
     without, with_share = (np.log(t.predict(inside)["tower"] / load(inside)) for t in (blind, told))
     assert with_share.std() < min(0.01, without.std() / 3)
+
+
+def test_a_load_that_does_not_change_at_rated_is_fitted_without_the_share(known, inside):
+    runs = known.simulate(scatter=0.1)
+    runs["tower_fore_aft_m4"] *= runs["turbulence"] / known.load(runs)
+    low, high = (known.train(runs, rated_speed=speed).predict(inside) for speed in (9, 15))
+    pd.testing.assert_frame_equal(low, high)

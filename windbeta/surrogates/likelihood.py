@@ -174,7 +174,14 @@ def _optimise(likelihood: _Likelihood) -> tuple[NDArray, _State]:
 
 
 def fit_process(
-    points: Points, y: NDArray, *, kernel: str, degree: int, scales: int, noise: NDArray | bool
+    points: Points,
+    y: NDArray,
+    *,
+    kernel: str,
+    degree: int,
+    scales: int,
+    noise: NDArray | bool,
+    last_optional: bool = False,
 ) -> Process:
     """Fit one output.
 
@@ -183,21 +190,29 @@ def fit_process(
     degree : Of the polynomial trend.
     scales : The most kernels that may be summed, each with its own lengths.
     noise : Each row's known variance; or whether an estimated one may vary over the domain.
+    last_optional : Use the last input only if it makes the data more likely.
     """
     check_size(len(points.x))
     # The spread of a constant is rounding error, which must not be scaled up and fitted.
     offset, spread = float(y.mean()), max(float(y.std()), 1e-10 * abs(y).max()) or 1e-100
     known = noise if isinstance(noise, bool) else noise / spread**2
     standard = (y - offset) / spread
+    whole, points = points, points.without_last() if last_optional else points
     likelihood = _Likelihood(points, standard, kernel, degree, 1, known)
     parameters, state = _optimise(likelihood)
     for count in range(2, scales + 1):
         richer = _Likelihood(points, standard, kernel, degree, count, known)
         found = _optimise(richer)
         # Akaike's criterion: a scale must gain more likelihood than it has parameters.
-        if state.cost - found[1].cost <= points.x.shape[1] + 1:
+        if state.cost - found[1].cost <= points.x.shape[1] + 1 - last_optional:
             break
         likelihood, (parameters, state) = richer, found
+    if last_optional:
+        richer = _Likelihood(whole, standard, kernel, degree, likelihood.scales, known)
+        found = _optimise(richer)
+        # It brings a length for each scale, and a curve of the scatter.
+        if state.cost - found[1].cost > likelihood.scales + 1:
+            points, likelihood, (parameters, state) = whole, richer, found
     variances, lengths = map(np.array, zip(*likelihood.kernels(parameters), strict=True))
     coefficients = parameters[likelihood.split :]
     if not isinstance(known, bool):

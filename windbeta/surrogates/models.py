@@ -70,12 +70,25 @@ def features(
     return np.array([columns[name] for name in domain.varied] + shares).T
 
 
-def model_fitter(method: str, inputs: NDArray) -> Callable[[NDArray], Model]:
-    """A function from one column's ln DELs at these `features` to its model."""
+def model_fitter(
+    method: str, inputs: NDArray, pitching_speed: float | None = None
+) -> Callable[[NDArray], Model]:
+    """A function from one column's ln DELs to its model.
+
+    `inputs` are the `features` of the same `method` and `pitching_speed`.
+    """
     points = merge_rows(inputs)
     if choose("method", method, METHODS) == "kriging":
         # The second scale takes the peaks near rated speed, which one smooth kernel flattens.
-        return lambda y: fit_process(points, y, kernel="matern52", degree=1, scales=2, noise=True)
+        return lambda y: fit_process(
+            points,
+            y,
+            kernel="matern52",
+            degree=1,
+            scales=2,
+            noise=True,
+            last_optional=bool(pitching_speed),
+        )
     if method == "pce":
         recurrences = [uniform_recurrence(low, high, MAX_DEGREE) for low, high in points.span.T]
         fitter = ExpansionFitter(inputs, points, np.array(recurrences))

@@ -23,6 +23,11 @@ class Points(NamedTuple):
         """The sum of squared deviations of each point's rows from their mean."""
         return np.bincount(self.group, (y - self.means(y)[self.group]) ** 2)
 
+    def without_last(self) -> "Points":
+        """These points with their last input held fixed, so that a model cannot use it."""
+        is_kept = np.arange(self.x.shape[1]) < self.x.shape[1] - 1
+        return self._replace(span=self.span * is_kept, x=self.x * is_kept)
+
 
 def merge_rows(inputs: NDArray) -> Points:
     """Merge the rows that differ only in their random seed."""

@@ -77,7 +77,7 @@ def train_turbine(
     geometry, assumed = _geometry(name, settings, domain, thrust)
     warnings = [*assumed, *_coverage(name, runs, domain, geometry)]
 
-    fit, models = model_fitter(settings.method, inputs), {}
+    fit, models = model_fitter(settings.method, inputs, pitching_speed), {}
     columns = runs.frame.columns.drop(runs.inputs)
     for done, column in enumerate(columns):
         if progress:

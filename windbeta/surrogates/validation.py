@@ -49,6 +49,7 @@ _DIMENSIONS = {
 
 class _Setting(NamedTuple):
     point: NDArray  # Each run's point, numbered in random order.
+    pitching_speed: float | None
     folds: int
     sizes: list[int]
     run_weight: NDArray
@@ -92,6 +93,7 @@ def validate_turbine(
     line = turbine.domain.columns(turbine.domain.clip(conditions))
     setting = _Setting(
         point=np.random.default_rng(int(number("seed", seed, 0))).permutation(count)[group],
+        pitching_speed=turbine.pitching_speed,
         folds=folds,
         sizes=[size for size in sizes[:-1] if size >= _FEWEST_POINTS] + sizes[-1:],
         run_weight=_run_weights(turbine, design),
@@ -106,8 +108,9 @@ def validate_turbine(
             features(turbine.domain, values, method, turbine.pitching_speed)
             for values in (runs, line)
         )
-        is_own = method == turbine.method
-        whole = turbine.models[component.column] if is_own else model_fitter(method, inputs)(y)
+        whole = turbine.models[component.column]
+        if method != turbine.method:
+            whole = model_fitter(method, inputs, turbine.pitching_speed)(y)
         results.append(_validate(setting, method, whole, inputs, on_line, y, component.m))
     if progress:
         progress("Validating", len(jobs), len(jobs))
@@ -175,7 +178,7 @@ def _validate(
     m: float,
 ) -> dict[str, Any]:
     """One model's figures, from the features of the runs and of the class's conditions."""
-    point, folds, sizes, run_weight, line_weight = setting
+    point, pitching_speed, folds, sizes, run_weight, line_weight = setting
     level = y.mean()  # Loads are scaled before they are raised to the power m.
 
     def damage(model: Model, at: NDArray) -> NDArray:
@@ -191,7 +194,7 @@ def _validate(
         # Each fold starts elsewhere in the order, so that small subsets do not all coincide.
         candidates = np.roll(np.unique(point[~out]), -fold * sizes[-1] // folds)
         kept = ~out if is_last else np.isin(point, candidates[:size])
-        model = model_fitter(method, inputs[kept])(y[kept])
+        model = model_fitter(method, inputs[kept], pitching_speed)(y[kept])
         errors[i, out] = model.predict(inputs[out]) - y[out]
         loads[i, fold] = (line_weight @ damage(model, line) / line_damage.sum()) ** (1 / m)
         predicted[out] = damage(model, inputs[out])
