@@ -37,6 +37,10 @@ while asked("hang") and time.monotonic() < give_up:
 if asked("abort"):
     print("Running ElastoDyn.\nFAST_Solution:ED_CalcOutput: Tower strike.\nAborting OpenFAST.")
     sys.exit(1)
+if asked("crash"):
+    print("Running AeroDyn.\nProgram received signal SIGSEGV: Segmentation fault.")
+    print("Backtrace for this error:", *(f"#{i}  0x7f47c68218c2 in ???" for i in range(30)))
+    sys.exit(139)
 if asked("terminated"):
     sys.exit(143)
 if asked("silent"):

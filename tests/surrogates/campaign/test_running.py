@@ -129,6 +129,12 @@ def test_failures_keep_their_cause_and_are_repeated_only_on_request(project):
     assert not list((project.runs / "failed").iterdir())
 
 
+def test_a_crash_is_recorded_by_its_signal_without_the_backtrace(project):
+    project.fault("r00001", "crash")
+    cause = run_campaign(project.file, limit=1)["cause"][0]
+    assert cause.endswith("139: Program received signal SIGSEGV: Segmentation fault.")
+
+
 def test_a_run_that_hangs_fails_at_the_timeout(project):
     project.edit("[design]", "timeout = 0.3\n[design]")
     project.fault("r00001", "hang")

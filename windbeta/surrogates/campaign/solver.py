@@ -138,6 +138,7 @@ def _last_words(log: Path) -> str:
         file.seek(max(0, log.stat().st_size - LOG_TAIL_BYTES))
         text = file.read().decode(errors="replace")
     text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    text = text.partition("Backtrace for this error:")[0].rstrip()  # Gfortran's bare addresses.
     # OpenFAST gives the cause first, after the chain of routines that led to it.
     start = re.search(r"FAST_\w+:|forrtl:|Program received signal", text)
     if start and len(text) - start.start() <= CAUSE_LENGTH:
