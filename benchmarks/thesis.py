@@ -71,6 +71,7 @@ def propagation():
 def directional_shortcut():
     folder = wb.surrogates.reference_folder()
     dels = pd.read_csv(folder / "tower_circumference.csv", index_col="run")
+    dels = dels.filter(regex="^t", axis=0)  # The Sobol runs, which are uniform in speed.
     speed = pd.read_csv(folder / "dels.csv", index_col="run")["wind_speed"][dels.index].to_numpy()
     damage = (speed * np.exp(-np.pi / 4 * (speed / 8.5) ** 2)) @ dels.to_numpy() ** 4
     direction = np.arange(0, 360, 10)

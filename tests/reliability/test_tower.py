@@ -111,6 +111,7 @@ def test_a_given_section_modulus_is_the_one_assessed(turbine, site, tower):
 def test_the_directional_shortcut_is_within_3_percent_of_projected_series(concentration):
     runs = pd.read_csv(reference_folder() / "dels.csv", index_col="run")
     round_tower = pd.read_csv(reference_folder() / "tower_circumference.csv", index_col="run")
+    round_tower = round_tower.filter(regex="^t", axis=0)  # The Sobol runs, uniform in speed.
     speed = runs["wind_speed"].loc[round_tower.index].to_numpy()
     damage = (speed * np.exp(-np.pi / 4 * (speed / 8.5) ** 2)) @ round_tower.to_numpy() ** 4
     direction = np.arange(0, 360, 10)
