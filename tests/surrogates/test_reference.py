@@ -22,6 +22,21 @@ def test_the_model_was_fitted_to_the_tables_beside_it(turbine):
     assert turbine.warnings == ()
 
 
+def test_every_run_has_its_own_seed_and_a_row_in_each_table():
+    runs = pd.read_csv(FOLDER / "dels.csv", index_col="run")
+    assert runs["seed"].is_unique
+    spectra, round_tower = (
+        pd.read_csv(FOLDER / f"tower_{name}.csv", index_col="run").loc[runs.index]
+        for name in ("spectra", "circumference")
+    )
+    expected = runs["tower_fore_aft_m4"].to_numpy()
+    centres = spectra.columns.to_numpy(dtype=float) / 2 ** (1 / 16)
+    assert (spectra.to_numpy() @ centres**4 / 600) ** 0.25 == pytest.approx(
+        expected, rel=2 ** (1 / 16) - 1
+    )
+    assert round_tower["0"].to_numpy() == pytest.approx(expected, rel=1e-3)
+
+
 def test_refitting_gives_the_shipped_model(turbine):
     runs = pd.read_csv(FOLDER / "dels.csv")[[*turbine.domain.inputs, "tower_fore_aft_m4"]]
     description = {"thrust_curve": FOLDER / "thrust.csv", "domain": turbine.domain}
@@ -40,12 +55,7 @@ def test_the_direct_runs_are_class_iib_and_were_not_fitted(direct):
     assert not set(direct["seed"]) & set(pd.read_csv(FOLDER / "dels.csv")["seed"])
 
 
-TOWER_MISS = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="5.7% low; see docs/validation/surrogates.md"
-)
-
-
-@pytest.mark.parametrize("name", [pytest.param("tower", marks=TOWER_MISS), "drivetrain", "blades"])
+@pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
 def test_the_lifetime_load_is_within_3_percent_of_direct_openfast_runs(turbine, direct, name):
     component, speed = turbine.component(name), direct["wind_speed"]
     below, above = (np.exp(-np.pi / 4 * ((speed + side) / 8.5) ** 2) for side in (-1, 1))
@@ -55,6 +65,13 @@ def test_the_lifetime_load_is_within_3_percent_of_direct_openfast_runs(turbine, 
         for dels in (turbine.predict(direct)[name], direct[component.column])
     )
     assert model == pytest.approx(runs, rel=0.03)
+
+
+def test_x_proxy_on_the_demo_site_is_under_1_percent(turbine):
+    climate = wb.climate.read_climate(wb.study.DEMO_FOLDER / "site.nc")
+    layout = wb.climate.read_layout(wb.study.DEMO_FOLDER / "layout.csv")
+    sigma_proxy = wb.assess(turbine, climate, layout, "IIB")["sigma_proxy"]
+    assert 0 < sigma_proxy.min() <= sigma_proxy.max() < 0.01
 
 
 def test_thrust_and_power_match_nrels_table(turbine, shared):
