@@ -11,82 +11,115 @@ import pandas as pd
 import windbeta as wb
 from windbeta.climate import as_design_class
 from windbeta.surrogates import Kriging, reference_folder, validate_turbine
-from windbeta.surrogates.models import features
 from windbeta.surrogates.validation import speed_probability
 
-SOBOL_RUNS = 420  # The table's first design, before it was extended.
+SOBOL_RUNS = 420  # The table starts with a Sobol design; the chosen runs follow.
+TABLES = 40  # Made up from the shipped model, to part a plain Kriging's bias from its luck.
+DESIGN = as_design_class("IIB")
 
 
 def show(title, columns, rows):
     print(f"\n{title}\n\n| | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
     for name, cells in rows.items():
-        print(f"| {name} | {' | '.join(cells)} |")
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def compare(turbine, direct, name):
-    """One component's column of each table."""
-    component, by_speed = turbine.component(name), direct.groupby("wind_speed")
-    m, points = component.m, by_speed[list(turbine.domain.inputs[1:])].first().reset_index()
-    speeds, seeds = points["wind_speed"].to_numpy(), by_speed.size().to_numpy()
-    weight = speed_probability(as_design_class("IIB"), np.r_[speeds - 1, speeds[-1] + 1])
-    logs = np.log(direct[component.column]).groupby(direct["wind_speed"])
-    damage = (direct[component.column] ** m).groupby(direct["wind_speed"])
-    total = weight @ damage.mean()
-    sampling = np.sqrt(weight**2 @ (damage.var() / seeds)) / total / m
+def show_by_component(title, turbine, column_of):
+    columns = [column_of(name) for name in turbine.default_components]
+    rows = {row: [column[row] for column in columns] for row in columns[0]}
+    show(title, turbine.default_components, rows)
 
-    def off(log_del, against=total):
-        return f"{(weight @ np.exp(m * log_del) / against) ** (1 / m) - 1:+.1%}"
 
-    shipped = np.log(turbine.predict(points)[name].to_numpy())
-    share = weight * np.exp(m * shipped) / (weight @ np.exp(m * shipped))
-    own = np.sqrt(share @ turbine.log_covariance(points, name) @ share)
-    scatter = turbine.scatter(points)[name].to_numpy()
-    agreement = {
-        "Direct runs [kN m]": f"{total ** (1 / m):,.0f}",
-        "Model [kN m]": f"{(weight @ np.exp(m * shipped)) ** (1 / m):,.0f}",
-        "Difference": off(shipped),
-        "Sampling error of the direct runs": f"{sampling:.1%}",
-        "The model's own standard deviation": f"{own:.1%}",
-        "Seed scatter, direct runs": f"{np.sqrt(share @ logs.var()):.1%}",
-        "Seed scatter, model": f"{np.sqrt(share @ scatter**2):.1%}",
+class Direct:
+    """One component's direct runs, and each run's share of a lifetime in the class."""
+
+    def __init__(self, turbine, runs, name):
+        component, self.speed = turbine.component(name), runs["wind_speed"]
+        self.m, self.log_del = component.m, np.log(runs[component.column])
+        self.model = np.log(turbine.predict(runs)[name])
+        self.scatter = turbine.scatter(runs)[name]
+        speeds = np.unique(self.speed)
+        time = pd.Series(speed_probability(DESIGN, np.r_[speeds - 1, speeds[-1] + 1]), speeds)
+        self.weight = self.speed.map(time / self.speed.value_counts())
+        self.points = [runs[name] for name in turbine.domain.inputs]
+
+    def load(self, log_del):
+        return (self.weight @ np.exp(self.m * log_del)) ** (1 / self.m)
+
+    def off(self, log_del):
+        return self.load(log_del) / self.load(self.log_del) - 1
+
+    def sampling_error(self):
+        damage = np.exp(self.m * self.log_del)
+        variance = self.weight**2 @ damage.groupby(self.points).transform("var")
+        return np.sqrt(variance) / (self.weight @ damage) / self.m
+
+
+def agreement(turbine, runs, name):
+    direct = Direct(turbine, runs, name)
+    share = direct.weight * np.exp(direct.m * direct.model)
+    share = share.to_numpy() / share.sum()
+    seeds = direct.log_del.groupby(direct.points).transform("var")
+    rows = {
+        "Direct runs [kN m]": f"{direct.load(direct.log_del):,.0f}",
+        "Model [kN m]": f"{direct.load(direct.model):,.0f}",
+        "Difference, ± the direct runs' sampling error": (
+            f"{direct.off(direct.model):+.1%} ± {direct.sampling_error():.1%}"
+        ),
     }
-
-    def in_cube(frame):
-        return turbine.domain.to_unit(frame)
-
-    def as_logs(frame):
-        return features(turbine.domain, turbine.domain.columns(frame))
-
-    def fitted(transform, **options):
-        first = turbine.runs[:SOBOL_RUNS]
-        model = Kriging(**options).fit(transform(first), np.log(first[component.column]))
-        return model.predict(transform(points)), m * model.predict_noise(transform(points)) ** 2 / 2
-
-    plain, plain_seeds = fitted(in_cube, trend="constant")
-    logged, constant_seeds = fitted(as_logs)
-    full, varying_seeds = fitted(as_logs, noise="varying", scales=2)
-    geometric = weight @ np.exp(m * logs.mean())
-    causes = {
-        "Plain Kriging of ln DEL on the unit cube": off(plain),
-        "... of which the direct runs' own geometric mean": off(logs.mean()),
-        "... of which the rest": off(plain, geometric),
-        "With the power mean, for constant scatter": off(plain + plain_seeds),
-        "And logarithmic inputs with a linear trend": off(logged + constant_seeds),
-        "And varying scatter and a second kernel": off(full + varying_seeds),
-        f"And all {len(turbine.runs)} runs: the shipped model": off(shipped),
-    }
-    errors = scatter / np.sqrt(seeds)
-    speed_rows = {
-        f"{speed:g} m/s": f"{a:+.0%} / {b:+.0%} ± {error:.0%}"
-        for speed, a, b, error in zip(
-            speeds, plain - logs.mean(), shipped - np.log(damage.mean()) / m, errors, strict=True
+    for inclination, part in runs.groupby("flow_inclination"):
+        half = Direct(turbine, part, name)
+        rows[f"... at {inclination:+g}° alone"] = (
+            f"{half.off(half.model):+.1%} ± {half.sampling_error():.1%}"
         )
+    own = np.sqrt(share @ turbine.log_covariance(runs, name) @ share)
+    return rows | {
+        "The model's own standard deviation": f"{own:.1%}",
+        "Seed scatter, direct runs": f"{np.sqrt(share @ seeds):.1%}",
+        "Seed scatter, model": f"{np.sqrt(share @ direct.scatter**2):.1%}",
     }
-    return agreement, causes, speed_rows
+
+
+def by_speed(turbine, runs, name):
+    direct = Direct(turbine, runs, name)
+
+    def power_mean(log_del):
+        return np.exp(direct.m * log_del).groupby(direct.speed).mean() ** (1 / direct.m)
+
+    difference = power_mean(direct.model) / power_mean(direct.log_del) - 1
+    scatter = direct.scatter.groupby(direct.speed)
+    error = scatter.mean() / np.sqrt(scatter.size())
+    return {f"{u:g} m/s": f"{difference[u]:+.0%} ± {error[u]:.0%}" for u in difference.index}
+
+
+def causes(turbine, runs, name):
+    direct, column = Direct(turbine, runs, name), turbine.component(name).column
+
+    def plain(table, log_del):
+        model = Kriging(trend="constant").fit(turbine.domain.to_unit(table), log_del)
+        return model.predict(turbine.domain.to_unit(runs))
+
+    sobol, rng = turbine.runs[:SOBOL_RUNS], np.random.default_rng(0)
+    scatter = turbine.scatter(sobol)[name].to_numpy()
+    median = np.log(turbine.predict(sobol)[name].to_numpy()) - direct.m * scatter**2 / 2
+    geometric = direct.load(direct.model - direct.m * direct.scatter**2 / 2)
+    made_up = [direct.load(plain(sobol, rng.normal(median, scatter))) for _ in range(TABLES)]
+    found = plain(sobol, np.log(sobol[column]))
+    luck = np.std(np.log(made_up), ddof=1)
+    return {
+        f"Plain Kriging of the {SOBOL_RUNS} Sobol runs, against the direct runs": (
+            f"{direct.off(found):+.1%}"
+        ),
+        "1. The geometric mean": f"{geometric / direct.load(direct.model) - 1:+.1%}",
+        "2. Smoothing": f"{np.mean(made_up) / geometric - 1:+.1%} ± {luck / TABLES**0.5:.1%}",
+        "3. The Sobol runs' own seeds": (
+            f"{direct.load(found) / np.mean(made_up) - 1:+.1%} (± {luck:.1%})"
+        ),
+        "4. The shipped model against the direct runs": f"{direct.off(direct.model):+.1%}",
+    }
 
 
 def cross_validation(turbine):
-    names = turbine.default_components
     found = validate_turbine(turbine).stack(case=["component", "surrogate"])
     cases = [found.sel(case=case) for case in found["case"].values]
     rows = {
@@ -100,16 +133,21 @@ def cross_validation(turbine):
     }
     show("Cross-validation", [", ".join(case) for case in found["case"].values], rows)
 
-    speed, turbulence = turbine.runs["wind_speed"], turbine.runs["turbulence"]
-    near = abs(np.log(turbulence / as_design_class("IIB").turbulence(speed))) < 0.4
-    errors = pd.DataFrame({n: found["left_out"].sel(case=(n, "kriging")) for n in names})[near]
-    bands = {
-        f"{low} to {high} m/s": errors[speed[near].between(low, high)]
-        for low, high in ((3, 7), (7, 10), (10, 16), (16, 25), (3, 25))
-    }
-    rows = {k: [f"{e[n].mean():+.1%} ± {e[n].sem():.1%}" for n in names] for k, e in bands.items()}
-    rows["Skewness"] = [f"{-errors[n].skew():.2f}" for n in names]
-    show(f"Left-out error of the {near.sum()} runs nearest the class's turbulence", names, rows)
+
+def gain(turbine):
+    """X_proxy on the demo's site, with and without the chosen runs."""
+    columns = [turbine.component(name).column for name in turbine.default_components]
+    sobol = wb.surrogates.train_turbine(
+        turbine.runs[:SOBOL_RUNS][[*turbine.domain.inputs, *columns]],
+        reference_folder() / "turbine.toml",
+    )
+    climate = wb.climate.read_climate(wb.study.DEMO_FOLDER / "site.nc")
+    layout = wb.climate.read_layout(wb.study.DEMO_FOLDER / "layout.csv")
+    rows = {}
+    for model in (sobol, turbine):
+        largest = wb.assess(model, climate, layout, "IIB")["sigma_proxy"].max("turbine").values
+        rows[f"{len(model.runs)} runs"] = [f"{value:.2%}" for value in largest]
+    show("The largest X_proxy of the demo", turbine.default_components, rows)
 
 
 if __name__ == "__main__":
@@ -118,15 +156,14 @@ if __name__ == "__main__":
     parser.add_argument("--skip-folds", action="store_true")
     parser.add_argument("--data", help="Not needed: the tables come with windbeta.")
     arguments = parser.parse_args()
-    reference, runs = wb.reference_turbine(), pd.read_csv(arguments.direct)
-    names = reference.default_components
-    titles = (
-        f"Against {len(runs)} direct runs of class IIB",
-        "Causes",
-        "By speed: plain / shipped",
-    )
-    tables = zip(*(compare(reference, runs, name) for name in names), strict=True)
-    for title, columns in zip(titles, tables, strict=True):
-        show(title, names, {row: [column[row] for column in columns] for row in columns[0]})
+    reference, direct_runs = wb.reference_turbine(), pd.read_csv(arguments.direct)
+    tables = {
+        f"Against {len(direct_runs)} direct runs of class IIB": agreement,
+        "By speed": by_speed,
+        "Why a plain Kriging reads low": causes,
+    }
+    for title, table in tables.items():
+        show_by_component(title, reference, lambda name, f=table: f(reference, direct_runs, name))
+    gain(reference)
     if not arguments.skip_folds:
         cross_validation(reference)
