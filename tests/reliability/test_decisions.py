@@ -112,7 +112,12 @@ def test_no_class_suits_a_site_with_too_high_an_extreme_wind(turbine, site):
 def test_curtailment_stops_in_the_wake_and_leaves_suitable_turbines_alone(turbine, site):
     plan = rel.sector_curtailment(turbine, site, ROW, "IIB")
     assert plan["stopped"].sel(turbine="T2", direction=270)
-    assert plan["stopped"].sel(turbine="T2").sum() <= 3
+    # It costs less than the plain remedy: standing still in the 30° that hold the wake.
+    speed = np.arange(3.05, 25, 0.1)[:, None]
+    wind = stats.weibull_min.pdf(speed, site.weibull_shape, scale=site.weibull_scale)
+    energy = site.sector_probability * (turbine.thrust.power_at(speed.ravel()) @ wind)
+    in_wake = energy[site.direction == 270].item() / energy.sum()
+    assert 0.3 * in_wake < plan["energy_loss_share"].sel(turbine="T2") < in_wake
     assert (plan["sectors"].sel(turbine="T3"), plan["energy_loss"].sel(turbine="T3")) == ("none", 0)
     assert plan["load_index"].max() <= 1
     assert plan["beta_index"].max() <= 1
