@@ -24,8 +24,8 @@ def show(title, columns, rows):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def show_by_component(title, turbine, column_of):
-    columns = [column_of(name) for name in turbine.default_components]
+def show_by_component(title, column_of, turbine, runs):
+    columns = [column_of(turbine, runs, name) for name in turbine.default_components]
     rows = {row: [column[row] for column in columns] for row in columns[0]}
     show(title, turbine.default_components, rows)
 
@@ -157,13 +157,10 @@ if __name__ == "__main__":
     parser.add_argument("--data", help="Not needed: the tables come with windbeta.")
     arguments = parser.parse_args()
     reference, direct_runs = wb.reference_turbine(), pd.read_csv(arguments.direct)
-    tables = {
-        f"Against {len(direct_runs)} direct runs of class IIB": agreement,
-        "By speed": by_speed,
-        "Why a plain Kriging reads low": causes,
-    }
-    for title, table in tables.items():
-        show_by_component(title, reference, lambda name, f=table: f(reference, direct_runs, name))
+    title = f"Against {len(direct_runs)} direct runs of class IIB"
+    show_by_component(title, agreement, reference, direct_runs)
+    show_by_component("By speed", by_speed, reference, direct_runs)
+    show_by_component("Why a plain Kriging reads low", causes, reference, direct_runs)
     gain(reference)
     if not arguments.skip_folds:
         cross_validation(reference)
