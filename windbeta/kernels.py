@@ -3,8 +3,9 @@
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -15,6 +16,9 @@ from numba.core.caching import FunctionCache
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+Job = Generator[Callable[[], Any], Any, R]
+"""It prepares a call to kernels and yields it, is sent what that gives, and returns its result."""
 
 _SERIES = tuple(1 / math.factorial(k) for k in range(9, -1, -1))
 
@@ -87,6 +91,37 @@ def thread_map(
         return [function(item) for item in items]
     with ThreadPoolExecutor(workers) as pool:
         return list(pool.map(function, items))
+
+
+def run_jobs(jobs: Sequence[Job[R]]) -> list[R]:
+    """The jobs' results. Their kernels run on a thread per core, and all else on this one.
+
+    With `thread_map`, the many short NumPy calls round a short kernel would pass the interpreter's
+    lock to and fro, which costs more than the threads gain.
+    """
+    if min(core_count(), len(jobs)) <= 1:
+        return [run_job(job) for job in jobs]
+    found, waiting = [], deque[tuple[Job[R], Future]]()
+    with ThreadPoolExecutor(core_count()) as pool:
+        for job in jobs:
+            waiting.append((job, pool.submit(next(job))))
+            if len(waiting) > 2 * core_count():  # Each holds its arrays while it waits.
+                oldest, future = waiting.popleft()
+                found.append(_finish(oldest, future.result()))
+        return found + [_finish(job, future.result()) for job, future in waiting]
+
+
+def run_job(job: Job[R]) -> R:
+    """One job's result, on this thread."""
+    return _finish(job, next(job)())
+
+
+def _finish(job: Job[R], sums: Any) -> R:
+    try:
+        job.send(sums)
+    except StopIteration as end:
+        return end.value
+    raise RuntimeError("A job yields only once.")
 
 
 @contextmanager

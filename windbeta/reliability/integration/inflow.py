@@ -14,7 +14,8 @@ from windbeta.climate.farm.large_farm import raised_turbulence
 from windbeta.climate.farm.wakes import WakeSegments, wake_turbulence
 from windbeta.kernels import core_count
 
-_MOST_TURBINES = 64  # In one inflow, which is one thread's task.
+# In one inflow, which is one thread's task. Its turbines share the work at each speed and sector.
+_FEWEST_TURBINES, _MOST_TURBINES = 16, 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def farm_inflows(wind: FarmWind, turbines: ArrayLike | None = None) -> list[Infl
     members: dict[Climate, list[int]] = {}
     for turbine in rows.tolist():
         members.setdefault(wind.climate(turbine), []).append(turbine)
-    size = min(math.ceil(len(rows) / (2 * core_count())), _MOST_TURBINES)
+    size = min(max(math.ceil(len(rows) / (2 * core_count())), _FEWEST_TURBINES), _MOST_TURBINES)
     return [
         _inflow(wind, climate, np.array(sharing[start : start + size]))
         for climate, sharing in members.items()

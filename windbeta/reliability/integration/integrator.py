@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from windbeta.climate import Climate, characteristic_shear
 from windbeta.climate.distributions import log_turbulence_line
 from windbeta.climate.farm.farm_wind import Ambient
 from windbeta.climate.points import hat_weights, shear_tables
-from windbeta.kernels import thread_map
+from windbeta.kernels import Job, run_job, run_jobs
 from windbeta.reliability.integration.ambient_nodes import JointWind
 from windbeta.reliability.integration.axes import DENSITY, TURBULENCE
 from windbeta.reliability.integration.characteristic_kernel import (
@@ -30,6 +30,7 @@ from windbeta.reliability.uncertainty.parameters import NOMINAL, Perturbation
 
 _NO_DAMAGE = 1e-100  # A turbine that never runs keeps its shares and slopes.
 _STD_STEP = 1e-3  # Of ln of the turbulence's deviation, for the slopes of its distribution.
+_MOST_KEPT = 4_000_000  # Segments times speeds, of the wakes that are kept for the next integral.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +81,14 @@ class Integrator:
         self._points: dict[Climate, SpeedPoints] = {}
         self._winds: dict[Inflow, tuple[Ambient, Wakes]] = {}
         self._inclinations: dict[Climate, NDArray] = {}
+        self._kept = 0
 
     def characteristic(
         self, shear_quantile: float | str, *, by_speed: bool = False, table: LoadTable | None = None
     ) -> Damage:
         """Over the characteristic climate (Slot 2019, eq. 8), with another `table` if given."""
 
-        def one(inflow: Inflow) -> _Part:
+        def one(inflow: Inflow) -> Job[_Part]:
             tilt = self.inclination(inflow.climate)
             return self._characteristic(inflow, shear_quantile, tilt, table or self.table)
 
@@ -111,23 +113,20 @@ class Integrator:
             tilt = np.tile(climate.flow_inclination, (len(self.table.m), 1))
             if climate.design is not None:
                 alone = solitary_inflow(climate)
-                up, down = (
-                    self._characteristic(alone, "mean", sign * tilt, self.table).damage.sum((1, 2))
-                    for sign in (1, -1)
-                )
+                jobs = (self._characteristic(alone, "mean", s * tilt, self.table) for s in (1, -1))
+                up, down = (run_job(job).damage.sum((1, 2)) for job in jobs)
                 tilt = np.where((up >= down)[:, None], tilt, -tilt)
             self._inclinations[climate] = tilt
         return self._inclinations[climate]
 
-    def _over_inflows(self, integrate: Callable[[Inflow], _Part], by_speed: bool) -> Damage:
-        def one(inflow: Inflow) -> list[NDArray]:
-            damage, inside, gradient, stepped, moments = (
-                a.swapaxes(0, 1) for a in integrate(inflow)
-            )
+    def _over_inflows(self, integrate: Callable[[Inflow], Job[_Part]], by_speed: bool) -> Damage:
+        def one(inflow: Inflow) -> Job[list[NDArray]]:
+            part = yield from integrate(inflow)
+            damage, inside, gradient, stepped, moments = (each.swapaxes(0, 1) for each in part)
             by_segment = damage if by_speed else damage.sum(axis=2)
             return [inflow.by_turbine(damage), inside, moments, by_segment, gradient, stepped]
 
-        parts = list(zip(*thread_map(one, self.inflows), strict=True))
+        parts = list(zip(*run_jobs([one(inflow) for inflow in self.inflows]), strict=True))
         in_speeds, inside, moments = map(self.sums.join_turbines, parts[:3])
         by_segment, gradient, stepped = map(self.sums.join_segments, parts[3:])
         total = in_speeds.sum(axis=2)
@@ -137,16 +136,17 @@ class Integrator:
 
     def _characteristic(
         self, inflow: Inflow, shear_quantile: float | str, inclination: NDArray, table: LoadTable
-    ) -> _Part:
+    ) -> Job[_Part]:
         climate, at = inflow.climate, self.points(inflow.climate)
         (ambient, wakes), air = self._wind(inflow), table.in_air(climate.air_density, 0.0)
         shear = at.pick(characteristic_shear(climate, at.speeds, shear_quantile))
         wind = CharacteristicWind(ambient.characteristic, shear)
-        damage, inside = characteristic_sums(air.polynomials, inclination, at.points, wind, wakes)
+        given = air.polynomials, inclination, at.points, wind, wakes
+        damage, inside = yield partial(characteristic_sums, *given)
         of_segments, of_turbines = damage[..., :0].copy(), inside[..., :0].copy()
         return _Part(damage, inside @ air.inside, of_segments, of_segments, of_turbines)
 
-    def _joint(self, inflow: Inflow, point: Perturbation) -> _Part:
+    def _joint(self, inflow: Inflow, point: Perturbation) -> Job[_Part]:
         climate, at = inflow.climate, self.points(inflow.climate)
         points, (ambient, wakes) = at.points, self._wind(inflow)
         if point[:2] != NOMINAL[:2]:
@@ -167,7 +167,7 @@ class Integrator:
         )
         air = self.table.in_air(climate.air_density * point.air_density, climate.air_density_std)
         inclination = self.inclination(climate) + point.flow_inclination
-        sums = joint_sums(air.polynomials, inclination, points, wind, wakes)
+        sums = yield partial(joint_sums, air.polynomials, inclination, points, wind, wakes)
         damage, gradient, stepped, inside, moments = sums
         gradient[..., :2] = self._by_weibull(inflow, damage, stepped)
         moments[..., DENSITY, :] = moments[..., TURBULENCE, :1] * air.moments
@@ -197,11 +197,11 @@ class Integrator:
         at, sectors = self.points(inflow.climate), len(inflow.climate.direction)
         flow = inflow.member * sectors + inflow.segments.sector
         first = np.searchsorted(flow, np.arange(len(inflow.turbines) * sectors + 1))
-        wakes = Wakes(first, inflow.running_share(at.speeds), inflow.wake_turbulence(at.speeds))
+        tables = inflow.running_share(at.speeds), inflow.wake_turbulence(at.speeds)
+        wakes = Wakes(first, *map(np.ascontiguousarray, tables))  # Or a kernel is compiled twice.
         found = Ambient(*map(at.pick, inflow.ambient(at.speeds))), wakes
-        # For many turbines this costs little beside the kernels, and would take much memory.
-        if len(inflow.turbines) == 1:
-            self._winds[inflow] = found
+        if self._kept + wakes.share.size <= _MOST_KEPT:
+            self._winds[inflow], self._kept = found, self._kept + wakes.share.size
         return found
 
     @cached_property

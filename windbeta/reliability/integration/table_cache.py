@@ -30,8 +30,13 @@ def cache_folder() -> Path:
     return (Path(usual) if usual else Path.home() / ".cache") / "windbeta"
 
 
-def cached_arrays(key: bytes, compute: Callable[[], dict[str, NDArray]]) -> dict[str, NDArray]:
-    """What `compute` gives, from the file of this `key` if there is a sound one."""
+def cached_arrays(
+    key: bytes, compute: Callable[[], dict[str, NDArray]], always: bool = False
+) -> dict[str, NDArray]:
+    """What `compute` gives, from the file of this `key` if there is a sound one.
+
+    With `always`, a file is written even if this call was quick.
+    """
     try:
         path = cache_folder() / (hashlib.sha256(key).hexdigest() + _SUFFIX)
     except RuntimeError:  # There is no home folder.
@@ -40,7 +45,7 @@ def cached_arrays(key: bytes, compute: Callable[[], dict[str, NDArray]]) -> dict
         return _read(path)
     start = time.process_time()
     arrays = compute()
-    if time.process_time() - start >= QUICK:
+    if always or time.process_time() - start >= QUICK:
         with suppress(OSError):
             _write(arrays, path)
     return arrays
