@@ -25,7 +25,8 @@ def plot_information_value(value: xr.Dataset, ax: Axes | None = None) -> Axes:
     }
     for i, (name, (amount, error)) in enumerate(bars.items()):
         look = {"color": style.COLOURS[i], "hatch": style.HATCHES[i], "label": name, "lw": 0.4}
-        ax.barh(position + 0.27 * (i - 1), amount / 1e3, 0.25, xerr=error / 500, ec="k", **look)
+        length, whisker = amount.values / 1e3, error.values / 500
+        ax.barh(position + 0.27 * (i - 1), length, 0.25, xerr=whisker, ec="k", **look)
     ax.axvline(0, color="k", linewidth=0.8)
     ax.set_yticks(position, [style.plain(name[:24]) for name in value["option"].values])
     ax.invert_yaxis()

@@ -1,21 +1,16 @@
 """Self-contained HTML: templates that escape all text, and figures embedded as images."""
 
 import base64
-import io
 import math
-import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import jinja2
-import numpy as np
 from markupsafe import Markup
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
 
 from windbeta import __version__
+from windbeta.report.images import png
 
 
 def figure_html(
@@ -26,20 +21,12 @@ def figure_html(
     size: tuple[float, float] = (6.0, 3.8),
     wide: bool = False,
 ) -> Markup:
-    """A `<figure>` of what `draw(axes)` draws. No window opens and pyplot is not involved."""
-    figure, buffer = Figure(figsize=size, dpi=130, layout="constrained"), io.BytesIO()
-    canvas = FigureCanvasAgg(figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        draw(figure.add_subplot(projection="polar" if polar else None))
-        canvas.draw()  # savefig would draw it twice.
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
-        buffer, "png", compress_level=3
-    )
+    """A `<figure>` of what `draw(axes)` draws."""
+    image = base64.b64encode(png(draw, size, polar)).decode()
     return Markup(
         '<figure class="{}"><img alt="{}" src="data:image/png;base64,{}">'
         "<figcaption>{}</figcaption></figure>"
-    ).format("wide" if wide else "", caption, base64.b64encode(buffer.getvalue()).decode(), caption)
+    ).format("wide" if wide else "", caption, image, caption)
 
 
 def format_number(value: float, spec: str = ".3f") -> str:
@@ -58,6 +45,7 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # A template is filled once, so only compiling it takes time.
     )
     environment.filters["number"] = format_number
     return environment

@@ -23,7 +23,9 @@ def plot_wind_rose(results: xr.Dataset, ax: Axes | None = None, turbine: str | N
     The Matplotlib axes that it drew on: `ax`, or those of a new figure.
     """
     share, ax = one_turbine(results, turbine)["direction_probability"], _compass(ax)
-    ax.bar(np.radians(share["direction"]), share, np.radians(10), color=style.BLUE, zorder=1)
+    sides = np.radians(share["direction"].values[:, None] + [-5, 0, 5])
+    ax.fill(sides.ravel(), np.repeat(share.values, 3), color=style.BLUE, lw=0, zorder=1)
+    ax.set_ylim(0, None)
     ax.set_xlabel("Wind from; share of time per 10° [%]")
     return ax
 
@@ -40,8 +42,9 @@ def plot_speed_distribution(
     one, ax = one_turbine(results, turbine), style.axes(ax)
     speed = one["wind_speed"].values
     step = speed[1] - speed[0]
-    site = 100 * one["speed_probability"] / step
-    ax.bar(speed, site, step, color="0.85", edgecolor="0.6", lw=0.4, label="Site, as assessed")
+    site = 100 * one["speed_probability"].values / step
+    edges = np.append(speed, speed[-1] + step) - step / 2
+    ax.stairs(site, edges, fill=True, color="0.8", label="Site, as assessed")
     ax.plot(speed, 100 * one["weibull_probability"] / step, color=style.BLUE, label="Weibull fit")
     design = 100 * one["design_speed_probability"] / step
     ax.plot(speed, design, "k--", label=_class_label(one))
@@ -183,7 +186,7 @@ def _bars(ax: Axes, values: xr.DataArray, rows: str) -> Axes:
     for i, component in enumerate(values["component"].values):
         ax.barh(
             position + 0.8 * ((i + 0.5) / count - 0.5),
-            values.sel(component=component),
+            values.sel(component=component).values,
             0.8 / count,
             color=style.series(i)["color"],
             hatch=style.HATCHES[i % len(style.HATCHES)],
