@@ -18,7 +18,7 @@ from windbeta.files.paths import legible
 from windbeta.tasks import hide_dask
 
 BAD_INPUT = 2
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
+OBJECTS_BETWEEN_COLLECTIONS = 700_000
 
 app = typer.Typer(
     no_args_is_help=True,

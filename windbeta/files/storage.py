@@ -75,16 +75,17 @@ def write_workbook(sheets: Mapping[str, "pd.DataFrame"], path: PathLike) -> None
             text.font = font
         return text
 
-    book = Workbook(write_only=True)
+    book, bold = Workbook(write_only=True), Font(bold=True)
     for name, frame in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
+        rows = frame.to_numpy(dtype=object)
         for i, column in enumerate(frame.columns, start=1):
-            texts = [value for value in frame[column].head(200) if isinstance(value, str)]
+            texts = [value for value in rows[:200, i - 1] if isinstance(value, str)]
             width = max(10, *map(len, [str(column), *texts]))
             sheet.column_dimensions[get_column_letter(i)].width = min(width + 2, 100)
-        sheet.append([cell(sheet, str(column), Font(bold=True)) for column in frame.columns])
-        for row in frame.astype(object).itertuples(index=False):
+        sheet.append([cell(sheet, str(column), bold) for column in frame.columns])
+        for row in rows:
             sheet.append([cell(sheet, value) for value in row])
     save_workbook(book, path)
 

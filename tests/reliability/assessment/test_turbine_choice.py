@@ -96,3 +96,14 @@ def test_the_stored_results_and_the_report_show_each_ones_indices(models, tmp_pa
     assert "by flat" in section.summary(again, {})[0]
     wb.report.write_report(again, tmp_path / "report.html")
     assert "Load index, flat" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("constant", [0, 2000])
+def test_the_table_of_classes_has_the_verdicts_of_each_assessment(models, constant):
+    given = models["steep"].standing_for(150), site()
+    keys = {"components": Component("tower", constant_load=constant)}
+    table = wb.reliability.cheapest_class(*given, None, **keys)
+    assert "reference turbine" in table["verdict_reason"].sel(design_class="IIB").item()
+    for name in table["design_class"].values:
+        expected = wb.assess(*given, design_class=name, **keys)["verdict_reason"].item()
+        assert table["verdict_reason"].sel(design_class=name).item() == expected

@@ -35,7 +35,7 @@ from windbeta.reliability.assessment.measurements import (
 from windbeta.reliability.assessment.options import LOAD_METHODS, Options
 from windbeta.reliability.assessment.results import as_attribute, labelled, record, years
 from windbeta.reliability.assessment.site_facts import with_map
-from windbeta.reliability.assessment.turbine_choice import by_reference_turbine
+from windbeta.reliability.assessment.turbine_choice import ReferenceFarms
 from windbeta.reliability.assessment.unused import layout_warnings, option_warnings
 from windbeta.reliability.assessment.verdict import with_verdict
 from windbeta.reliability.integration.round_tower import cross_component
@@ -199,7 +199,7 @@ def assess_prepared(
     loads = assessor.farm_loads(wind, std, progress)
     values = assessor.indices(loads, layout)
     values |= _reliability(assessor, values) | _details(assessor, loads, layout)
-    values |= by_reference_turbine(assessor, climate, wind, std, values)
+    values |= ReferenceFarms(climate, wind, std).indices(assessor, values)
     values |= other_rule(assessor, other_rule_loads(assessor, climate, layout, std), layout)
     values |= added_to_neighbours(assessor, climate, layout, values["load_index"])
     values |= climate_checks(assessor, wind) | turbine_facts(assessor, wind) | climate_doubts(wind)

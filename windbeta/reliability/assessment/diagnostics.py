@@ -22,8 +22,8 @@ def outside_shares(results: xr.Dataset) -> tuple[NDArray, NDArray]:
     Each is the larger of those over the joint and the characteristic climate.
     """
     names = [n for n in ("outside_domain_share", "characteristic_outside_share") if n in results]
-    site = np.max([results[name].to_numpy() for name in names], axis=0)
-    return site, np.broadcast_to(results.get("design_outside_share", 0.0), site.shape)
+    site = np.max([results.variables[name].to_numpy() for name in names], axis=0)
+    return site, np.broadcast_to(results.variables.get("design_outside_share", 0.0), site.shape)
 
 
 def domain_warnings(results: xr.Dataset) -> list[str]:

@@ -45,7 +45,7 @@ def index_text(value: float) -> str:
 def fatigue(results: xr.Dataset) -> Iterator[Finding]:
     """Whether both indices pass; marginal where one of the `DOUBTS` could turn that."""
     passes, components = _passes(results), _values(results, "component")
-    indices = np.stack([results["load_index"], results["beta_index"]], axis=-1)
+    indices = np.stack([_values(results, f"{kind}_index") for kind in ("load", "beta")], axis=-1)
     doubts = [doubt for find in DOUBTS for doubt in find(results)]
     is_doubted = np.any([doubt.turns for doubt in doubts], axis=0)
 

@@ -222,7 +222,9 @@ def components_of(results: xr.Dataset) -> list[Component]:
     stored = {each["name"]: each for each in json.loads(results.attrs["components"])}
     return [
         Component(name, m=m, uncertainty=ModelUncertainty(**stored[name]["uncertainty"]))
-        for name, m in zip(results["component"].values, results["m"].values, strict=True)
+        for name, m in zip(
+            *(results.variables[key].values for key in ("component", "m")), strict=True
+        )
     ]
 
 

@@ -11,6 +11,7 @@ from windbeta.climate.farm.farm_wind import FarmWind
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.reliability.assessment.assessor import Assessor
 from windbeta.reliability.assessment.climate_checks import farm_wind
+from windbeta.reliability.assessment.farm_loads import FarmLoads
 from windbeta.surrogates.turbine import reference
 
 if TYPE_CHECKING:
@@ -22,27 +23,40 @@ _SAME_SIZE = 0.02
 _stand_ins: "weakref.WeakKeyDictionary[Turbine, dict[str, Turbine]]" = weakref.WeakKeyDictionary()
 
 
-def by_reference_turbine(
-    assessor: Assessor, climate: Climates, wind: FarmWind, std: NDArray, own: dict[str, NDArray]
-) -> dict[str, NDArray]:
-    """Both indices by each reference turbine, if the assessor's model is one of several.
+class ReferenceFarms:
+    """A farm as the other reference turbines see it. Each is integrated once, for any class."""
 
-    `own` holds the model's. The others are NaN unless it stands for another turbine.
-    """
-    turbine, names = assessor.turbine, reference.REFERENCE_TURBINES
-    if len(names) < 2 or not reference.is_reference(turbine):
-        return {}
-    found = {name: {key: np.full_like(own[key], np.nan) for key in _INDICES} for name in names}
-    found[turbine.name] = own
-    if _stands_for_another(turbine, wind):
-        for name in set(names) - {turbine.name}:
-            other = _assessor_with(_stand_in(turbine, name), assessor)
-            loads = other.farm_loads(farm_wind(other, climate, wind.layout), std)
-            found[name] = other.indices(loads, wind.layout)
-    return {
-        f"{key}_by_reference": np.stack([found[name][key] for name in names], axis=-1)
-        for key in _INDICES
-    }
+    def __init__(self, climate: Climates, wind: FarmWind, std: NDArray) -> None:
+        self._climate, self._wind, self._std = climate, wind, std
+        self._known: dict[tuple, tuple[Assessor, FarmLoads]] = {}
+
+    def indices(self, assessor: Assessor, own: dict[str, NDArray]) -> dict[str, NDArray]:
+        """Both indices by each reference turbine, if the assessor's model is one of them.
+
+        `own` holds the model's. The others are NaN unless it stands for another turbine.
+        """
+        turbine, names = assessor.turbine, reference.REFERENCE_TURBINES
+        if not reference.is_reference(turbine):
+            return {}
+        found = {name: {key: np.full_like(own[key], np.nan) for key in _INDICES} for name in names}
+        found[turbine.name] = own
+        if _stands_for_another(turbine, self._wind):
+            found |= {name: self._by(name, assessor) for name in names if name != turbine.name}
+        return {
+            f"{key}_by_reference": np.stack([found[name][key] for name in names], axis=-1)
+            for key in _INDICES
+        }
+
+    def _by(self, name: str, assessor: Assessor) -> dict[str, NDArray]:
+        layout, design_class = self._wind.layout, assessor.design_class
+        # Only a constant load ties a model's loads to the class.
+        key = name, design_class if assessor.table.constant_damage.any() else None
+        if key not in self._known:
+            other = _assessor_with(_stand_in(assessor.turbine, name), assessor)
+            wind = farm_wind(other, self._climate, layout)
+            self._known[key] = other, other.farm_loads(wind, self._std)
+        other, loads = self._known[key]
+        return other.against(design_class).indices(loads, layout)
 
 
 def _stands_for_another(turbine: "Turbine", wind: FarmWind) -> bool:

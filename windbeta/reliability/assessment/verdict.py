@@ -19,15 +19,19 @@ _NOTABLE_CHANGE = 0.02  # of the mean speed
 
 def with_verdict(results: xr.Dataset) -> xr.Dataset:
     """The results of one layout, with `verdict`, `verdict_reason` and `not_checked` made anew."""
+    return results.assign(variables(verdict_values(results)))
+
+
+def verdict_values(results: xr.Dataset) -> dict[str, NDArray]:
+    """The three variables of `with_verdict`, as plain arrays."""
+    known = {name: each.values for name, each in results.variables.items()}
     findings = [finding for find in FINDINGS for finding in find(results)]
     levels = np.max([finding.level for finding in findings], axis=0)
-    checks = np.array([name.replace("_", " ") for name in results["check"].values])
-    unchecked = [", ".join(checks[row]) for row in results["check_status"].values == "not checked"]
+    checks = np.array([name.replace("_", " ") for name in known["check"]])
+    unchecked = [", ".join(checks[row]) for row in known["check_status"] == "not checked"]
     exceeded = [", ".join(checks[row]) for row in cautions(results)]
-    doubted = (
-        results["climate_doubts"].values if "climate_doubts" in results else [""] * len(levels)
-    )
-    change = results["flow_speed_up"].values - 1 if "flow_speed_up" in results else 0 * levels
+    doubted = known.get("climate_doubts", [""] * len(levels))
+    change = known.get("flow_speed_up", np.ones(len(levels))) - 1
     reasons = []
     for row, level in enumerate(levels):
         # The first finding is the fatigue result, which alone explains a pass.
@@ -39,12 +43,11 @@ def with_verdict(results: xr.Dataset) -> xr.Dataset:
             text += f" (rests on a flow model's {change[row]:+.0%} in speed)"
         text += f" (not checked: {unchecked[row]})" if unchecked[row] else ""
         reasons.append(f"{text[0].upper()}{text[1:]}.")
-    found = {
+    return {
         "verdict": np.array(VERDICTS)[levels],
         "verdict_reason": np.array(reasons, dtype=object),
         "not_checked": np.array(unchecked, dtype=object),
     }
-    return results.assign(variables(found))
 
 
 def beyond_fatigue(results: xr.Dataset) -> NDArray:

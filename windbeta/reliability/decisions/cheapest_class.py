@@ -19,8 +19,8 @@ from windbeta.reliability.assessment.findings import standing_failures
 from windbeta.reliability.assessment.measurements import climate_doubts, site_deviations
 from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.results import labelled, record
-from windbeta.reliability.assessment.turbine_choice import by_reference_turbine
-from windbeta.reliability.assessment.verdict import with_verdict
+from windbeta.reliability.assessment.turbine_choice import ReferenceFarms
+from windbeta.reliability.assessment.verdict import verdict_values
 from windbeta.reliability.integration.spacing import as_layout, check_spacing
 from windbeta.validation import number, with_keywords
 
@@ -82,12 +82,12 @@ def cheapest_class(
     std = site_deviations(wind, settings.uncertainty, settings.turbine_uncertainty)
     loads, other = site.farm_loads(wind, std), other_rule_loads(site, climate, layout, std)
     attrs = record(site, list(dict.fromkeys(map(wind.at_hub, range(len(layout))))), layout, [])
+    references, doubts = ReferenceFarms(climate, wind, std), climate_doubts(wind)
     for design in designs:
         values = design.indices(loads, layout) | other_rule(design, other, layout)
-        values |= by_reference_turbine(design, climate, wind, std, values)
-        values |= climate_doubts(wind)
+        values |= references.indices(design, values) | doubts
         results = labelled(values | climate_checks(design, wind), design, layout)
-        columns.append(_column(with_verdict(results.assign_attrs(attrs))))
+        columns.append(_column(results.assign_attrs(attrs)))
 
     found = {key: np.stack([column[key] for column in columns], axis=1) for key in columns[0]}
     order, suits = np.array([design.design_class.name for design in designs]), found["suitable"]
@@ -104,15 +104,13 @@ def cheapest_class(
 
 def _column(results: xr.Dataset) -> dict[str, NDArray]:
     """What the table keeps of the assessment against one class."""
-    extreme = results.sel(check="extreme_wind")
-    found = {
-        "load_index": results["load_index"].max("component"),
-        "beta_index": results["beta_index"].max("component"),
-        "extreme_wind_index": extreme["check_value"] / extreme["check_limit"],
-        "suitable": results["suitable"].all("component") & (results["verdict"] != "not suitable"),
-        "verdict": results["verdict"],
-        "verdict_reason": results["verdict_reason"],
+    known = {name: each.values for name, each in results.variables.items()}
+    column, extreme = verdict_values(results), list(known["check"]).index("extreme_wind")
+    column |= {
+        "load_index": known["load_index"].max(axis=1),
+        "beta_index": known["beta_index"].max(axis=1),
+        "extreme_wind_index": known["check_value"][:, extreme] / known["check_limit"][:, extreme],
+        "suitable": known["suitable"].all(axis=1) & (column["verdict"] != "not suitable"),
     }
-    column = {key: values.to_numpy() for key, values in found.items()}
     causes = standing_failures(results) | {k: column[k] > 1 for k in ("load_index", "beta_index")}
     return column | {"fails_by": np.select(list(causes.values()), list(causes), "")}

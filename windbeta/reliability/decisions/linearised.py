@@ -5,16 +5,15 @@ import json
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from windbeta.errors import InputError
 from windbeta.reliability.assessment.results import components_of, target_of
 from windbeta.reliability.assessment.verdict import beyond_fatigue
+from windbeta.reliability.decisions.futures import future_scores
 from windbeta.reliability.limit_state.closed_form import Margin, site_margins
 from windbeta.reliability.limit_state.lifetime import first_crossing
 from windbeta.reliability.uncertainty.parameters import correlation_root
 from windbeta.reliability.uncertainty.propagation import taylor_sigma
-from windbeta.sequences import unit_sequence
 
 _FUTURES = 4096
 
@@ -95,7 +94,7 @@ class LinearisedAssessment:
             1 / self.load_index, self.highest_ratio(self.sigma(std)) / self.load_ratio
         )
         room = np.log(room) + np.sum(effects**2, axis=-1) / 2
-        scores = ndtri(unit_sequence(_FUTURES, 7, 0)).T
+        scores = future_scores(1, _FUTURES, 0)[0].T
         pairs = zip(effects, room, strict=True)
         chances = [(e @ scores <= r[:, None]).all(axis=0).mean() for e, r in pairs]
         return np.where(self.is_ruled_out, 0.0, chances)

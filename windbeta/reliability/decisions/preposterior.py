@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from windbeta.reliability.decisions.economics import Economics, present_value
+from windbeta.reliability.decisions.futures import future_scores
 from windbeta.reliability.decisions.investment import ACTIONS, BASES, Investment
 from windbeta.reliability.decisions.linearised import LinearisedAssessment
 from windbeta.reliability.decisions.remedies import Action
 from windbeta.reliability.limit_state.closed_form import Margin, log_std, site_margins
 from windbeta.reliability.uncertainty.propagation import taylor_sigma
-from windbeta.sequences import unit_sequence
 
 REPLICATES = 8  # Independent sequences, whose scatter gives the sampling error.
 _REACH, _DEGREE = 4.5, 9  # The chance of failure is a polynomial within so many deviations.
@@ -287,8 +287,7 @@ def shown_root(correlation: NDArray, left: NDArray) -> NDArray:
 
 def _scores(futures: int, seed: int) -> tuple[NDArray, NDArray]:
     """Scores shaped (parameter, future), and the weights that make them standard normal."""
-    random = np.random.default_rng(int(seed))
-    drawn = ndtri([unit_sequence(futures // REPLICATES, 7, random) for _ in range(REPLICATES)])
+    drawn = future_scores(REPLICATES, futures // REPLICATES, seed)
     scores = drawn * _WIDENING
     weights = np.prod(_WIDENING) * np.exp(np.sum(drawn**2 - scores**2, axis=2) / 2).ravel()
     return np.vstack(scores).T, weights / weights.sum()
