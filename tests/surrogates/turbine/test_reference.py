@@ -1,5 +1,7 @@
 """The shipped model against the shipped tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from windbeta.files import file_hash
 from windbeta.surrogates import reference_folder
 from windbeta.surrogates.campaign.settings import read_campaign
 from windbeta.surrogates.training.settings import describe
-from windbeta.surrogates.turbine.reference import DATA_FOLDER, REFERENCE_TURBINES
+from windbeta.surrogates.turbine.reference import DATA_FOLDER, REFERENCE_TURBINES, is_reference
 
 FOLDER = reference_folder("nrel5mw")
 
@@ -101,6 +103,14 @@ def test_thrust_and_power_match_nrels_table(turbine, shared):
     speed, power, _, _, thrust = table.to_numpy().T
     assert turbine.thrust(speed) == pytest.approx(thrust, abs=1e-4)
     assert turbine.thrust.power_at(speed) == pytest.approx(power, abs=1)
+
+
+def test_a_saved_model_of_the_table_before_its_last_runs_is_still_a_reference(turbine, tmp_path):
+    lines = (FOLDER / "dels.csv").read_bytes().splitlines(keepends=True)
+    for runs, expected in ((820, True), (819, False)):
+        (tmp_path / "dels.csv").write_bytes(b"".join(lines[: runs + 1]))
+        saved = replace(turbine, sources={"dels.csv": file_hash(tmp_path / "dels.csv")})
+        assert is_reference(saved) == expected
 
 
 def test_an_unknown_name_is_refused():

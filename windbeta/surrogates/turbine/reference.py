@@ -8,6 +8,8 @@ from windbeta.surrogates.turbine.model import Turbine, read_turbine
 
 REFERENCE_TURBINES = ("nrel5mw",)
 DATA_FOLDER = Path(__file__).parent / "data"
+# The hashes of earlier releases' tables: a saved copy of their model is a reference turbine too.
+_EARLIER_TABLES = ("f633b194c84a86ab34ce7de6cecfb88023c6e3d8084f5aa1cf2562ff1b27635c",)
 
 
 def reference_folder(name: str = "nrel5mw") -> Path:
@@ -35,7 +37,8 @@ def is_reference(turbine: Turbine) -> bool:
     """Whether a model is one that comes with windbeta, and not just named like one."""
     if turbine.name not in REFERENCE_TURBINES:
         return False
-    return turbine.sources.get("dels.csv") == reference_turbine(turbine.name).sources["dels.csv"]
+    shipped = reference_turbine(turbine.name).sources["dels.csv"]
+    return turbine.sources.get("dels.csv") in (shipped, *_EARLIER_TABLES)
 
 
 _read = cache(read_turbine)
