@@ -44,6 +44,14 @@ def test_a_turbine_of_version_3():
     assert (turbine.base.name, turbine.base.shaft_tilt) == ("wide", 5)
 
 
+def test_a_turbine_of_version_4():
+    """It was fitted to 2000 times the turbulence times exp(0.3 times the relative shear)."""
+    turbine = wb.read_turbine(FIRST.with_name("version-4") / "turbine-kriging.nc")
+    point = {"shear": 0.25, "air_density": 1.225, "flow_inclination": 0, "wind_speed": 12}
+    found = turbine.predict(point | {"turbulence": [0.9]})["blades"].item()
+    assert found == pytest.approx(1800 * np.exp(0.3 * np.arcsinh(1)), rel=0.01)
+
+
 def test_a_remaining_life_of_version_1():
     """Every ten minutes held 75 cycles of 30 MPa along 270°, on DNV's curve D in air."""
     table = wb.monitoring.life_table(wb.monitoring.read_life(FIRST / "life.nc"))

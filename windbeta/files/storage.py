@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
-LATER_VERSIONS = {"turbine": 3}  # Each kind counts alone, so that older releases can read the rest.
+LATER_VERSIONS = {"turbine": 4}  # Each kind counts alone, so that older releases can read the rest.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

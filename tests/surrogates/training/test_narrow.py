@@ -91,7 +91,12 @@ def test_the_file_holds_its_base_and_can_be_one(corrected, tmp_path):
     child = train_turbine(drawn(again, scatter=0.01), base=tmp_path / "own.nc", **OWN)
     child.save(tmp_path / "child.nc")
     found = wb.read_turbine(tmp_path / "child.nc").predict(frame)
-    pd.testing.assert_frame_equal(found, again.predict(frame), rtol=0.02)
+    pd.testing.assert_frame_equal(found, child.predict(frame), rtol=1e-10)
+    pd.testing.assert_frame_equal(found[:2], again.predict(frame)[:2], rtol=0.02)
+    # Its runs hardly scatter, so it has the base's effect of shear on the median, not on the mean.
+    values = again.domain.columns(CLASS_B | {"shear": [0, 0.3, 0.7]})
+    effects = [np.diff(each.response("blades").log_median(values)) for each in (child, again)]
+    assert effects[0] == pytest.approx(effects[1], abs=1e-4)
 
 
 def test_channels_find_their_sensor_and_others_are_named(turbine):

@@ -27,7 +27,7 @@ def lagrange_basis(count: int, position: ArrayLike) -> NDArray:
 
 
 TOLERANCE = 3e-4  # Root-mean-square error in ln DEL along each axis.
-MAX_NODES = 6500  # At each speed.
+MAX_NODES = 10_000  # At each speed.
 _AXES, _LINES, _LINE_NODES = 4, 24, 17
 
 LogLoad = Callable[..., NDArray]

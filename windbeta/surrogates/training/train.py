@@ -115,6 +115,7 @@ def train_turbine(
         sources={**source.sources, **thrust.sources},
         pitching_speed=features.pitching_speed,
         shaft_tilt=features.shaft_tilt,
+        relative_shear=features.relative_shear,
         base=base,
         **geometry,
     )
@@ -131,7 +132,8 @@ def _features(settings: Description, domain: Domain, rated_speed: float | None) 
     first, last = domain.speed_range
     pitching_speed = rated_speed if rated_speed and first < rated_speed < last else None
     tilt = settings.shaft_tilt if pitching_speed and settings.method == "kriging" else None
-    return Features(domain, settings.method, pitching_speed, tilt)
+    relative_shear = tilt is not None and {"shear", "turbulence"} <= set(domain.varied)
+    return Features(domain, settings.method, pitching_speed, tilt, relative_shear)
 
 
 def _fitter(features: Features, values: NDArray) -> Callable[[str, NDArray], Model]:

@@ -28,9 +28,10 @@ CORRECTION = "correction"  # The method of a turbine that has a base.
 BIN_WIDTH = 1.0  # m/s
 
 
-# Stored models depend on these two, so they must not change.
+# Stored models depend on these three, so they must not change.
 _RATED_DENSITY = 1.225  # kg/m³
 _LEAST_SPREAD = 0.025  # Of rated speed: even in steady wind, pitching sets in gradually.
+_LEAST_INTENSITY = 0.1  # A blade has other cycles than turbulence's, such as the tower's passing.
 
 
 def share_above(
@@ -45,6 +46,15 @@ def share_above(
     return ndtr((wind_speed - needed) / np.hypot(turbulence, _LEAST_SPREAD * speed))
 
 
+def shear_over_turbulence(shear: NDArray, intensity: NDArray) -> NDArray:
+    """How much shear counts beside the turbulence intensity.
+
+    A blade's cycles from the two add up nearly in squares, so turbulence hides the effect of shear.
+    On shear alone, a kernel would carry the strong effect in calm air over to ordinary wind.
+    """
+    return np.arcsinh(shear / (2 * np.hypot(intensity, _LEAST_INTENSITY)))
+
+
 @dataclass(frozen=True)
 class Features:
     """The varied inputs, with speed, turbulence intensity and density as logarithms.
@@ -53,18 +63,20 @@ class Features:
     Kriging also gets the share of time above `pitching_speed` [m/s]. Polynomials do not: that
     column depends on the others, which leaves their terms nearly collinear. With a `shaft_tilt`
     [degrees], the speed is the one that gives the rotor as much power in level, standard air.
+    With `relative_shear`, `shear_over_turbulence` is a further column.
     """
 
     domain: Domain
     method: str = "kriging"
     pitching_speed: float | None = None
     shaft_tilt: float | None = None
+    relative_shear: bool = False
 
     def __call__(self, values: NDArray) -> NDArray:
         """`values` is shaped (row, input), in the order of `domain.inputs`."""
         columns = dict(zip(self.domain.inputs, values.T, strict=True))
         speed, turbulence, density = (columns[name] for name in LOGARITHMIC)
-        columns["turbulence"] = turbulence / speed
+        columns["turbulence"] = intensity = turbulence / speed
         if self.shaft_tilt is not None:
             # Only the wind along the shaft drives the rotor. Upflow adds to the tilt.
             along = np.cos(np.radians(columns["flow_inclination"] + self.shaft_tilt))
@@ -73,6 +85,8 @@ class Features:
         for name in LOGARITHMIC:
             columns[name] = np.log(columns[name])
         found = [columns[name] for name in self.domain.varied]
+        if self.relative_shear:
+            found.append(shear_over_turbulence(columns["shear"], intensity))
         if self.pitching_speed and self.method == "kriging":
             found.append(share_above(self.pitching_speed, speed, turbulence, density))
         return np.array(found).T

@@ -40,6 +40,7 @@ class Turbine:
     shaft_tilt : [degrees], if Kriging is to take the wind along the shaft.
     base : The turbine to which this one is a correction, if any.
     stands_in : Whether it comes from `standing_for`.
+    relative_shear : Whether Kriging also takes the shear over the turbulence intensity.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Turbine:
     shaft_tilt: float | None = None
     base: "Turbine | None" = None
     stands_in: bool = False
+    relative_shear: bool = False
 
     @property
     def borrowed(self) -> tuple[str, ...]:
@@ -163,7 +165,9 @@ class Turbine:
 
     @cached_property
     def _responses(self) -> dict[str, Response]:
-        features = Features(self.domain, self.method, self.pitching_speed, self.shaft_tilt)
+        features = Features(
+            self.domain, self.method, self.pitching_speed, self.shaft_tilt, self.relative_shear
+        )
         exponents = {each.column: each.m for each in self.components.values()}
         responses: dict[str, Response] = {}
         for column, model in self.models.items():

@@ -60,6 +60,7 @@ def _parted(turbine: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, NDArr
         "models": models,
         "pitching_speed": turbine["pitching_speed"],
         "shaft_tilt": turbine["shaft_tilt"],
+        "relative_shear": turbine["relative_shear"],
     }
     if turbine["base"]:
         content["base"], of_base = _parted(turbine["base"])
@@ -125,6 +126,7 @@ def _assembled(content: dict[str, Any], arrays: Mapping[str, NDArray]) -> dict[s
         sources=content["sources"],
         pitching_speed=content.get("pitching_speed"),  # Format version 1 has none.
         shaft_tilt=content.get("shaft_tilt"),  # Nor have versions 1 and 2.
+        relative_shear=content.get("relative_shear", False),  # From version 4 on.
         base=_assembled(content["base"], of_base) if content["method"] == CORRECTION else None,
         **fixed,
     )
