@@ -132,23 +132,24 @@ def peak_memory(count):
 
 
 def assess_rows(turbine, climate, data):
-    def timed(climates, layout, repeats=4):
-        return best(lambda: wb.assess(turbine, climates, layout, "IIB"), repeats)
+    def timed(climates, layout, model=turbine, repeats=4):
+        return best(lambda: wb.assess(model, climates, layout, "IIB"), repeats)
 
     flat = irregular(100)
     cases = {"one shared climate": (climate, flat), "own speed-ups": (climate, on_hills(flat))}
+    cases["own speed-ups, by both turbines"] = *cases["own speed-ups"], turbine.standing_for()
     if data:
         [form] = (data / "site-conditions/iec-61400-15-1").glob("*.json")
         spiky = wb.climate.read_climate(form, position="97")
         cases["the exchange example, shared"] = spiky, flat
         cases["the exchange example, own tables"] = own_tables(spiky, flat), flat
-    timed(*cases["own speed-ups"], 1)  # Loads the kernels and the turbine's table.
+    timed(*cases["own speed-ups"], repeats=1)  # Loads the kernels and the turbine's table.
     published = best(one_reweighting(turbine, climate), 30) * 100 * SECTORS * TAYLOR_POINTS
     yield "The published procedure, 100 turbines", published, ""
     times = {name: timed(*case) for name, case in cases.items()}
     for name, own in times.items():
         yield f"`assess`, 100 turbines, {name}", own, "{:.0f}; {:.0f}".format(*published / own)
-    thousand = timed(climate, on_hills(irregular(1000)), 1)
+    thousand = timed(climate, on_hills(irregular(1000)), repeats=1)
     ratios = "{:.1f}; {:.1f} times 100".format(*thousand / times["own speed-ups"])
     memory = f", in {peak_memory(1000):.0f} MB" if sys.platform == "linux" else ""
     yield "`assess`, 1,000 turbines, own speed-ups", thousand, ratios + memory

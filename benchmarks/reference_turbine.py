@@ -18,6 +18,7 @@ from windbeta.surrogates.training.validation import class_conditions, speed_prob
 from windbeta.surrogates.turbine.reference import DATA_FOLDER, REFERENCE_TURBINES
 
 DESIGN = as_design_class("IIB")
+SITES = list(product((6.5, 8.5, 10), (0.10, 0.14, 0.18)))  # Mean speed and reference intensity.
 
 
 def show(title, columns, rows):
@@ -123,20 +124,21 @@ def extrapolated(turbine, description):
 
 
 def from_one_class(turbine, runs, description):
-    """The demo's load indices from the direct runs at +8° and a base, against the full model's."""
+    """Load indices from the direct runs at +8° and a base, against the full model's."""
     columns = [each.column for each in turbine.outputs()]
     runs = runs.loc[runs["flow_inclination"] > 0, [*turbine.domain.inputs, *columns]]
     size = turbine.rotor_diameter, turbine.hub_height
     base = replace(wb.reference_turbine("nrel5mw").standing_for(*size), thrust=turbine.thrust)
-    full, alone = on_the_demo(turbine), on_the_demo(base)
-    found = on_the_demo(train_turbine(runs, base="nrel5mw", **description))
+    corrected = train_turbine(runs, base="nrel5mw", **description)
+    places = {"The demo": lambda model: on_the_demo(model)["load_index"].values, "Nine sites": on_sites}
     rows = {
-        "Largest difference, the base alone": abs(alone["load_index"] / full["load_index"] - 1),
-        "Largest difference, corrected": abs(found["load_index"] / full["load_index"] - 1),
-        "Largest X_proxy, corrected": found["sigma_proxy"],
+        f"{place}, {name}": abs(indices(model) / indices(turbine) - 1)
+        for place, indices in places.items()
+        for name, model in (("the base alone", base), ("corrected", corrected))
     }
-    cells = {name: [f"{v:.1%}" for v in row.max("turbine").values] for name, row in rows.items()}
-    show(f"From {len(runs)} runs of one class", turbine.default_components, cells)
+    rows["The demo's X_proxy, corrected"] = on_the_demo(corrected)["sigma_proxy"].values
+    cells = {name: [f"{v:.1%}" for v in row.max(axis=0)] for name, row in rows.items()}
+    show(f"Largest difference, from {len(runs)} runs of one class", turbine.default_components, cells)
 
 
 def site_ratio(turbine, runs, site_runs):
@@ -157,11 +159,9 @@ def spread(turbine):
     models = {name: wb.reference_turbine(name) for name in REFERENCE_TURBINES} | {
         turbine.name: turbine
     }
-    rows = {}
-    for speed, intensity in product((6.5, 8.5, 10), (0.10, 0.14, 0.18)):
-        site = wb.climate.design_climate("S", mean_wind_speed=speed, reference_intensity=intensity)
-        found = np.array([wb.load_index(each, site, None, "IIB")[0] for each in models.values()])
-        cells = [", ".join(f"{index:.2f}" for index in column) for column in found.T]
+    rows, found = {}, np.dstack([on_sites(each) for each in models.values()])
+    for (speed, intensity), table in zip(SITES, found, strict=True):
+        cells = [", ".join(f"{index:.2f}" for index in indices) for indices in table]
         rows[f"{speed:g} m/s, I_ref {intensity:.2f}"] = cells
     show(f"Load index by {', '.join(models)}", turbine.default_components, rows)
 
@@ -179,6 +179,14 @@ def cross_validation(turbine):
         "Its scatter, by the folds": [f"{c['lifetime_scatter']:.1%}" for c in cases],
     }
     show("Cross-validation", [", ".join(case) for case in found["case"].values], rows)
+
+
+def on_sites(model):
+    sites = (
+        wb.climate.design_climate("S", mean_wind_speed=speed, reference_intensity=intensity)
+        for speed, intensity in SITES
+    )
+    return np.array([wb.load_index(model, site, None, "IIB")[0] for site in sites])
 
 
 def on_the_demo(model):

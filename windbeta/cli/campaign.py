@@ -35,7 +35,7 @@ def plan(
         typer.Option(metavar="N", help="Add the N points that best pin down the lifetime loads."),
     ] = None,
     turbine: Annotated[
-        str | None, typer.Option(help="For --infill: a file from windbeta train, or nrel5mw.")
+        str | None, typer.Option(help="For --infill: a turbine file, nrel5mw or iea34.")
     ] = None,
     climate: Annotated[
         list[str] | None,

@@ -13,7 +13,16 @@ from windbeta.surrogates.campaign.settings import read_campaign
 from windbeta.surrogates.training.settings import describe
 from windbeta.surrogates.turbine.reference import DATA_FOLDER, REFERENCE_TURBINES, is_reference
 
-FOLDER = reference_folder("nrel5mw")
+FOLDER, IEA = reference_folder("nrel5mw"), reference_folder("iea34")
+
+
+def lifetime_loads(turbine, direct, name):
+    """The model's and the direct runs', over a Rayleigh wind of 8.5 m/s."""
+    component, speed = turbine.component(name), direct["wind_speed"]
+    below, above = (np.exp(-np.pi / 4 * ((speed + side) / 8.5) ** 2) for side in (-1, 1))
+    weight = (below - above) / speed.map(speed.value_counts())
+    dels = np.array([turbine.predict(direct)[name], direct[component.column]])
+    return (dels**component.m @ weight) ** (1 / component.m)
 
 
 @pytest.fixture(scope="module", params=REFERENCE_TURBINES)
@@ -36,14 +45,14 @@ def test_the_model_was_fitted_to_the_tables_beside_it(shipped, turbine):
 
 
 def test_the_iea_runs_follow_their_campaign_and_have_the_same_outputs(turbine):
-    folder = DATA_FOLDER / "iea34"
-    runs, campaign = pd.read_csv(folder / "dels.csv"), read_campaign(folder / "campaign.toml")
-    assert campaign.domain == wb.surrogates.Domain(describe(folder / "turbine.toml", {}).domain)
+    runs, campaign = pd.read_csv(IEA / "dels.csv"), read_campaign(IEA / "campaign.toml")
+    bounds = describe(IEA / "turbine.toml", {}).domain | {"time_step": [0.025, 0.05]}
+    assert campaign.domain == wb.surrogates.Domain(bounds)
     assert campaign.domain.contains(runs, margin=1e-4).all()
     assert {*turbine.models, "start_speed", "start_pitch"} <= set(runs)
 
 
-@pytest.mark.parametrize("name", ["nrel5mw", "iea34"])
+@pytest.mark.parametrize("name", REFERENCE_TURBINES)
 def test_every_run_has_its_own_seed_and_a_row_in_each_table(name):
     runs = pd.read_csv(DATA_FOLDER / name / "dels.csv", index_col="run")
     assert runs["seed"].is_unique
@@ -81,14 +90,42 @@ def test_the_direct_runs_are_class_iib_and_were_not_fitted(shipped, direct):
 
 @pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
 def test_the_lifetime_load_is_within_2_5_percent_of_direct_openfast_runs(shipped, direct, name):
-    component, speed = shipped.component(name), direct["wind_speed"]
-    below, above = (np.exp(-np.pi / 4 * ((speed + side) / 8.5) ** 2) for side in (-1, 1))
-    weight = (below - above) / speed.map(speed.value_counts())
-    model, runs = (
-        (weight @ dels**component.m) ** (1 / component.m)
-        for dels in (shipped.predict(direct)[name], direct[component.column])
-    )
+    model, runs = lifetime_loads(shipped, direct, name)
     assert model == pytest.approx(runs, rel=0.025)
+
+
+@pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
+def test_a_sites_load_ratio_is_within_3_percent_of_direct_runs_on_the_same_seeds(name):
+    site, design = (pd.read_csv(IEA / f"validation{end}.csv") for end in ("_site", ""))
+    design, iea = design[design["seed"].isin(site["seed"])], wb.reference_turbine("iea34")
+    assert sorted(site["seed"]) == sorted(design["seed"])
+    model, runs = lifetime_loads(iea, site, name) / lifetime_loads(iea, design, name)
+    assert model == pytest.approx(runs, rel=0.03)
+
+
+@pytest.mark.filterwarnings("ignore::windbeta.WindbetaWarning")
+def test_one_class_of_the_iea_turbine_brings_the_base_nearer_to_its_full_model(turbine):
+    full, runs = wb.reference_turbine("iea34"), pd.read_csv(IEA / "validation.csv")
+    columns = [*full.domain.inputs, *(each.column for each in full.outputs())]
+    keys = {"thrust_curve": IEA / "thrust.csv", "rated_speed": 9.8, "cut_in": 3, "cut_out": 25}
+    runs = runs.loc[runs["flow_inclination"] > 0, columns]
+    corrected = wb.surrogates.train_turbine(runs, base="nrel5mw", **keys)
+    sites = [wb.climate.design_climate(name) for name in ("IA", "IC", "IIIA", "IIIC")]
+    expected, alone, found = (
+        np.log([wb.load_index(model, site, None, "IIB") for site in sites])
+        for model in (full, turbine, corrected)
+    )
+    assert np.linalg.norm(found - expected) < np.linalg.norm(alone - expected)
+
+
+def test_a_stand_in_is_assessed_by_both_shipped_turbines():
+    site = wb.climate.design_climate("IC")
+    models = [wb.reference_turbine(name).standing_for(150, 120) for name in REFERENCE_TURBINES]
+    results = [wb.assess(model, site, None, "IIB") for model in models]
+    for key in ("load_index", "beta_index"):
+        expected = np.dstack([each[key] for each in results])
+        for each in results:
+            assert each[f"{key}_by_reference"].values == pytest.approx(expected)
 
 
 def test_x_proxy_on_the_demo_site_is_under_1_percent(turbine):

@@ -248,4 +248,4 @@ REFERENCE_DOMAIN = Domain(
         "flow_inclination": (-16, 16),
     }
 )
-"""That of the NREL 5 MW reference turbine: wide enough for onshore sites and their wakes."""
+"""That of the reference turbines: wide enough for onshore sites and their wakes."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from windbeta.errors import choose
 from windbeta.surrogates.turbine.model import Turbine, read_turbine
 
-REFERENCE_TURBINES = ("nrel5mw",)
+REFERENCE_TURBINES = ("nrel5mw", "iea34")
 DATA_FOLDER = Path(__file__).parent / "data"
 # The hashes of earlier releases' tables: a saved copy of their model is a reference turbine too.
 _EARLIER_TABLES = ("f633b194c84a86ab34ce7de6cecfb88023c6e3d8084f5aa1cf2562ff1b27635c",)
@@ -18,7 +18,7 @@ def reference_folder(name: str = "nrel5mw") -> Path:
 
 
 def reference_turbine(name: str = "nrel5mw") -> Turbine:
-    """A fitted model that comes with windbeta. "nrel5mw" is the onshore NREL 5 MW.
+    """A fitted model that comes with windbeta: "nrel5mw" (NREL 5 MW) or "iea34" (IEA 3.4 MW).
 
     Returns
     -------
