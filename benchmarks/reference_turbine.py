@@ -130,7 +130,10 @@ def from_one_class(turbine, runs, description):
     size = turbine.rotor_diameter, turbine.hub_height
     base = replace(wb.reference_turbine("nrel5mw").standing_for(*size), thrust=turbine.thrust)
     corrected = train_turbine(runs, base="nrel5mw", **description)
-    places = {"The demo": lambda model: on_the_demo(model)["load_index"].values, "Nine sites": on_sites}
+    places = {
+        "The demo": lambda model: on_the_demo(model)["load_index"].values,
+        "Nine sites": on_sites,
+    }
     rows = {
         f"{place}, {name}": abs(indices(model) / indices(turbine) - 1)
         for place, indices in places.items()
@@ -138,7 +141,9 @@ def from_one_class(turbine, runs, description):
     }
     rows["The demo's X_proxy, corrected"] = on_the_demo(corrected)["sigma_proxy"].values
     cells = {name: [f"{v:.1%}" for v in row.max(axis=0)] for name, row in rows.items()}
-    show(f"Largest difference, from {len(runs)} runs of one class", turbine.default_components, cells)
+    show(
+        f"Largest difference, from {len(runs)} runs of one class", turbine.default_components, cells
+    )
 
 
 def site_ratio(turbine, runs, site_runs):
