@@ -93,9 +93,7 @@ def test_the_lifetime_load_is_within_2_5_percent_of_direct_openfast_runs(
     shipped, direct, name, request
 ):
     if (shipped.name, name) == ("iea34", "tower"):
-        request.applymarker(
-            pytest.mark.xfail(strict=True, reason="it reads 4% high, as documented")
-        )
+        request.applymarker(pytest.mark.xfail(strict=True, reason="it reads 4% high"))
     model, runs = lifetime_loads(shipped, direct, name)
     assert model == pytest.approx(runs, rel=0.025)
 

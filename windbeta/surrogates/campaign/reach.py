@@ -1,6 +1,6 @@
 """Whether each input of a campaign reaches the solver, as far as the templates can show.
 
-The rules are those of OpenFAST and TurbSim 3.5 to 5.0. A deck whose files have other settings passes.
+The rules are those of OpenFAST and TurbSim 3.5 to 5.0. A deck with other settings passes.
 """
 
 import re
