@@ -1,4 +1,4 @@
-"""The inputs that Kriging gets, on a blade whose cycles from shear and turbulence add in squares."""
+"""Kriging's inputs, on a blade whose cycles from shear and turbulence add in squares."""
 
 from dataclasses import replace
 
