@@ -37,7 +37,8 @@ def share_between(
     if bins is None or frequency is None:
         bins, frequency = np.zeros(1), np.zeros((len(weibull[0]), 0))
     by_sector = np.empty((4, len(frequency)))
-    by_sector[:2], by_sector[2], by_sector[3] = weibull, np.ravel(factors[0]), np.ravel(factors[1])
+    by_sector[0], by_sector[1] = weibull
+    by_sector[2], by_sector[3] = (f if isinstance(f, float) else np.ravel(f) for f in factors)
     return _share_between(_plain(edges), by_sector, _plain(bins), _plain(frequency))
 
 
@@ -77,24 +78,25 @@ def _resample(table: NDArray, nodes: NDArray, speeds: NDArray) -> NDArray:
 @kernel
 def _share_between(edges: NDArray, weibull: NDArray, bins: NDArray, frequency: NDArray) -> NDArray:
     found, above = np.empty((len(frequency), len(edges) - 1)), np.zeros(len(bins))
-    log_edges, raised = np.empty((2, len(edges)))
+    log_edges, raised, exponent, exceeded = np.empty(0), edges.copy(), 1.0, np.empty(len(edges))
     for sector in range(len(frequency)):
         scale, shape, scale_factor, shape_factor = weibull[:, sector]
-        # Sectors share the edges' powers: (u / A)^k is exp(k ln u - k ln A).
-        if sector == 0 or shape_factor != weibull[3, sector - 1]:
-            for i, edge in enumerate(edges):
-                log_edges[i], raised[i] = math.log(edge), edge**shape_factor
         for k in range(len(bins) - 2, -1, -1):
             above[k] = above[k + 1] + frequency[sector, k]
-        log_scale, stretch = math.log(scale * scale_factor), scale ** (1 - shape_factor)
-        stretch, left, last = stretch / scale_factor**shape_factor, 0, 0.0
-        for i in range(len(edges)):
-            if above[0] > 0:
+        if above[0] > 0:
+            above /= above[0]
+            if shape_factor != exponent:  # Sectors share the edges' powers.
+                exponent, raised = shape_factor, edges**shape_factor
+            stretch, left = scale ** (1 - exponent) / scale_factor**exponent, 0
+            for i in range(len(edges)):
                 left, right, fraction = _between(bins, stretch * raised[i], left)
-                exceeded = (above[left] + fraction * (above[right] - above[left])) / above[0]
-            else:
-                exceeded = math.exp(-math.exp(shape * shape_factor * (log_edges[i] - log_scale)))
-            if i:
-                found[sector, i - 1] = max(last - exceeded, 0.0)
-            last = exceeded
+                exceeded[i] = above[left] + fraction * (above[right] - above[left])
+        else:
+            if len(log_edges) == 0:
+                log_edges = np.log(edges)
+            log_scale = math.log(scale * scale_factor)
+            for i in range(len(edges)):  # (u / A)^k is exp(k ln u - k ln A).
+                exceeded[i] = math.exp(-math.exp(shape * shape_factor * (log_edges[i] - log_scale)))
+        for i in range(len(edges) - 1):
+            found[sector, i] = max(exceeded[i] - exceeded[i + 1], 0.0)
     return found

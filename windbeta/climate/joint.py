@@ -194,11 +194,15 @@ class Climate:
         shear = self.at("shear_mean", (edges[:-1] + edges[1:]) / 2)
         return (shear * weights).sum(axis=1) / weights.sum(axis=1)
 
-    def mean_over_sectors(self, values: ArrayLike, low: float, high: float) -> float:
-        """A value by sector, averaged over the time with speeds from `low` to `high` [m/s]."""
+    def sector_weights(self, low: float, high: float) -> NDArray:
+        """Each sector's share of the time with speeds from `low` to `high` [m/s]."""
         # Where no wind reaches these speeds, the sectors count by their share of all time.
         weights = self.speed_probability([low, high])[:, 0] + 1e-12 * self.sector_probability
-        return float(weights @ np.asarray(values) / weights.sum())
+        return weights / weights.sum()
+
+    def mean_over_sectors(self, values: ArrayLike, low: float, high: float) -> float:
+        """A value by sector, averaged with the `sector_weights`."""
+        return float(self.sector_weights(low, high) @ np.asarray(values))
 
     def storms(self) -> tuple[float, NDArray]:
         """The speed [m/s] that is exceeded `STORM_SHARE` of the time, and each sector's part."""

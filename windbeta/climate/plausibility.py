@@ -31,11 +31,8 @@ def doubts(climate: Climate) -> list[str]:
 def _all_doubts(climate: Climate) -> list[str]:
     if climate.design is not None:
         return []
-    at_5, at_10, at_15 = (
-        climate.mean_over_sectors(turbulence, CALM, 25)
-        for turbulence in climate.at("turbulence_mean", [5, 10, 15]).T
-    )
-    shear = climate.mean_over_sectors(climate.sector_shear(CALM, 25), CALM, 25)
+    by_sector = [*climate.at("turbulence_mean", [5, 10, 15]).T, climate.sector_shear(CALM, 25)]
+    at_5, at_10, at_15, shear = by_sector @ climate.sector_weights(CALM, 25)
     shape = float(climate.sector_probability @ climate.weibull_shape)
     as_read = "Check whether its column holds a standard deviation or an intensity"
     checks = (

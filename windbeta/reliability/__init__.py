@@ -4,6 +4,7 @@ from windbeta.reliability.assessment.assess import assess, compare_load_methods,
 from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.record_by_record import fatigue_damage_ratios, record_load
 from windbeta.reliability.assessment.results import read_results, write_results
+from windbeta.reliability.assessment.round_tower import damage_round_tower, projected_dels
 from windbeta.reliability.assessment.table import results_table
 from windbeta.reliability.decisions.cheapest_class import cheapest_class
 from windbeta.reliability.decisions.curtailment import sector_curtailment
@@ -17,7 +18,6 @@ from windbeta.reliability.decisions.measurement import (
     standard_measurement,
     value_of_measurement,
 )
-from windbeta.reliability.integration.round_tower import damage_round_tower, projected_dels
 from windbeta.reliability.layouts.candidates import assess_layouts, rank_layouts, select_layout
 from windbeta.reliability.layouts.energy import net_energy
 from windbeta.reliability.layouts.evaluator import Evaluator

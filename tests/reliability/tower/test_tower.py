@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 import windbeta as wb
 from windbeta import reliability as rel
-from windbeta.reliability.integration.round_tower import BEARINGS
+from windbeta.reliability.assessment.round_tower import BEARINGS
 from windbeta.reliability.tower.limit_state import CurveShape, bilinear_reliability, required_knee
 from windbeta.surrogates import reference_folder
 

@@ -42,6 +42,14 @@ class Ambient(NamedTuple):
     std: NDArray
     characteristic: NDArray
 
+    @classmethod
+    def raised(
+        cls, mean: NDArray, std: NDArray, margin: NDArray, correction: NDArray, farm: NDArray
+    ) -> "Ambient":
+        """By `raised_turbulence`. `margin` is the measured characteristic value less the mean."""
+        mean, std = raised_turbulence(mean, std, correction, farm)
+        return cls(mean, std, mean + correction * margin)
+
 
 class FarmWind:
     """A layout in its climates: each turbine's size, ambient wind and wakes.
@@ -174,8 +182,7 @@ class FarmWind:
         if climate.design is not None:
             margin = climate.design.turbulence(wind_speed) - measured
         added = self.farm_turbulence(batch.turbines, climate.direction, wind_speed)
-        mean, std = raised_turbulence(measured, std, correction, added)
-        return Ambient(mean, std, mean + correction * margin)
+        return Ambient.raised(measured, std, margin, correction, added)
 
     def effective_turbulence(self, batch: Batch, wind_speed: NDArray, m: float) -> NDArray:
         """Slot (2019, eqs. 19 and 20), shaped (turbine of the batch, speed) [m/s]."""

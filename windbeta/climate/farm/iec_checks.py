@@ -105,9 +105,11 @@ def check_wind(
         subject = Subject(
             wind, batch, design, edition, m, rated_speed, cut_in, cut_out, temperature_range
         )
+        first = batch.turbines[0]  # A slice is quicker, which tells where all batches are of one.
+        rows = slice(first, first + 1) if len(batch.turbines) == 1 else batch.turbines
         for c, check in enumerate(CHECKS.values()):
             for table, column in zip(tables, check.compare(subject), strict=True):
-                table[batch.turbines, c] = column
+                table[rows, c] = column
     return _labelled(tables, wind.layout).assign_attrs(
         design_class=usual.name, edition=edition, m=m, large_farm=int(wind.large_farm)
     )

@@ -47,7 +47,8 @@ def raised_turbulence(
     farm_turbulence : From `farm_added_turbulence`, and 0 outside a farm's interior [m/s].
     """
     corrected = np.multiply(correction, mean)
-    return (np.hypot(farm_turbulence, corrected) + corrected) / 2, np.multiply(correction, std)
+    raised = np.sqrt(np.square(farm_turbulence) + corrected**2)
+    return (raised + corrected) / 2, np.multiply(correction, std)
 
 
 class FarmRows(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -97,9 +97,12 @@ class Check(NamedTuple):
         return {"1": "", "degree": "°", "kg/m3": " kg/m³"}.get(self.unit, f" {self.unit}")
 
 
+@lru_cache(maxsize=64)
 def speeds_between(low: float, high: float) -> NDArray:
     """The ends of a range and the whole speeds between."""
-    return np.unique(np.round([low, *np.arange(np.ceil(low), high), high], 6))
+    speeds = np.unique(np.round([low, *np.arange(np.ceil(low), high), high], 6))
+    speeds.flags.writeable = False
+    return speeds
 
 
 def at_worst_speed(values: NDArray, limits: NDArray, speeds: NDArray) -> Comparison:

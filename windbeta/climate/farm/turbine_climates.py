@@ -127,6 +127,8 @@ class Batch:
         return table
 
     def _by_turbine(self, table: NDArray, each: NDArray) -> NDArray:
+        if len(each) == 1:
+            return table[None]
         return table.reshape(len(table), each.max() + 1, -1).transpose(1, 0, 2)[each]
 
 

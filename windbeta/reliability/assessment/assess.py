@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from windbeta.climate import DesignClass, Layout, Terrain, on_terrain
+from windbeta.climate.farm.spacing import as_layout, check_spacing
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import warn
 from windbeta.kernels import one_blas_thread
@@ -34,12 +35,11 @@ from windbeta.reliability.assessment.measurements import (
 )
 from windbeta.reliability.assessment.options import LOAD_METHODS, Options
 from windbeta.reliability.assessment.results import as_attribute, labelled, record, years
+from windbeta.reliability.assessment.round_tower import cross_component
 from windbeta.reliability.assessment.site_facts import with_map
 from windbeta.reliability.assessment.turbine_choice import ReferenceFarms
 from windbeta.reliability.assessment.unused import layout_warnings, option_warnings
 from windbeta.reliability.assessment.verdict import with_verdict
-from windbeta.reliability.integration.round_tower import cross_component
-from windbeta.reliability.integration.spacing import as_layout, check_spacing
 from windbeta.reliability.limit_state.closed_form import Margin, sensitivity_factors
 from windbeta.reliability.limit_state.lifetime import (
     deterministic_life,

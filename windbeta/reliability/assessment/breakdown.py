@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from windbeta.climate import Climate, characteristic_turbulence
 from windbeta.reliability.assessment.farm_loads import FarmLoads
 from windbeta.reliability.integration.integrator import Integrator
+from windbeta.reliability.integration.load_table import LoadTable
+from windbeta.reliability.integration.speed_points import SectorTime
 from windbeta.years import ENERGY_HOURS
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ def wind_summary(integrator: Integrator) -> dict[str, NDArray]:
     climates = {each.climate: None for each in inflows}
     row = {climate: k for k, climate in enumerate(climates)}
     own = sums.join_turbines([np.full(len(each.turbines), row[each.climate]) for each in inflows])
-    ambient = [_ambient(integrator, climate) for climate in climates]
+    ambient = [_ambient(integrator.table, climate) for climate in climates]
     time = sums.join_segments(
         [each.share * each.climate.sector_probability[each.segments.sector] for each in inflows]
     )
@@ -42,8 +44,8 @@ def wind_summary(integrator: Integrator) -> dict[str, NDArray]:
     }
 
 
-def _ambient(integrator: Integrator, climate: Climate) -> dict[str, NDArray | float]:
-    table, at = integrator.table, integrator.points(climate)
+def _ambient(table: LoadTable, climate: Climate) -> dict[str, NDArray | float]:
+    at = SectorTime(climate, table.edges)
     reduced = (table.edges / climate.weibull_scale[:, None]) ** climate.weibull_shape[:, None]
     found = {
         "mean_wind_speed": climate.mean_wind_speed,

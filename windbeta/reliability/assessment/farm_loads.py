@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windbeta.reliability.assessment.options import Options
+from windbeta.reliability.assessment.round_tower import cross_component
 from windbeta.reliability.integration.inflow import Inflow
 from windbeta.reliability.integration.integrator import Damage, Integrator
 from windbeta.reliability.integration.load_table import LoadTable
 from windbeta.reliability.integration.monte_carlo import SampledLoads
-from windbeta.reliability.integration.round_tower import cross_component
 from windbeta.reliability.limit_state.components import resolve_components
 from windbeta.reliability.uncertainty import propagation
 from windbeta.reliability.uncertainty.parameters import Perturbation, correlation_matrix

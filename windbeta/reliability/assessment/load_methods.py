@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from windbeta.errors import InputError
 from windbeta.reliability.assessment.farm_loads import FarmLoads
-from windbeta.reliability.integration.effective import effective_damage
-from windbeta.reliability.integration.round_tower import (
+from windbeta.reliability.assessment.round_tower import (
     BEARINGS,
     cross_component,
     damage_round_tower,
 )
+from windbeta.reliability.integration.effective import effective_damage
 from windbeta.reliability.integration.wake_sums import DIRECTIONS
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from windbeta.climate import DesignClass, Layout, as_design_class
 from windbeta.climate.design_class import STANDARD_CLASSES
+from windbeta.climate.farm.spacing import as_layout, check_spacing
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import InputError
 from windbeta.reliability.assessment.assess import prepare
@@ -21,7 +22,6 @@ from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.results import labelled, record
 from windbeta.reliability.assessment.turbine_choice import ReferenceFarms
 from windbeta.reliability.assessment.verdict import verdict_values
-from windbeta.reliability.integration.spacing import as_layout, check_spacing
 from windbeta.validation import number, with_keywords
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from windbeta.climate import DesignClass, Layout
+from windbeta.climate.farm.spacing import as_layout
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import some, warn
 from windbeta.reliability.assessment.assess import assess_prepared, prepare
@@ -18,7 +19,6 @@ from windbeta.reliability.assessment.farm_loads import FarmLoads
 from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.verdict import beyond_fatigue
 from windbeta.reliability.decisions.linearised import LinearisedAssessment
-from windbeta.reliability.integration.spacing import as_layout
 from windbeta.reliability.integration.wake_sums import DIRECTIONS
 from windbeta.reliability.uncertainty.propagation import taylor_sigma
 from windbeta.validation import with_keywords

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from windbeta.climate import Climate, DesignClass, Layout
 from windbeta.climate.farm.farm_wind import FarmWind
+from windbeta.climate.farm.spacing import as_layout
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import some, warn
 from windbeta.reliability.assessment.assess import assess_prepared, prepare
@@ -20,7 +21,6 @@ from windbeta.reliability.decisions.linearised import LinearisedAssessment
 from windbeta.reliability.decisions.stop_search import Block, Segments, StopSearch
 from windbeta.reliability.integration.inflow import farm_inflows
 from windbeta.reliability.integration.integrator import Integrator
-from windbeta.reliability.integration.spacing import as_layout
 from windbeta.reliability.integration.wake_sums import DIRECTIONS
 from windbeta.reliability.layouts.energy import cell_energy, cell_time, wake_efficiency
 from windbeta.reliability.operation.curtailed import LAYERS, layered_inflows

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from windbeta.climate import Climate, DesignClass, Layout
+from windbeta.climate.farm.spacing import as_layout
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import InputError, choose
 from windbeta.reliability.assessment.assess import assess_prepared, prepare
@@ -29,7 +30,6 @@ from windbeta.reliability.decisions.linearised import LinearisedAssessment
 from windbeta.reliability.decisions.measurement import Measurement
 from windbeta.reliability.decisions.preposterior import REPLICATES, Decision
 from windbeta.reliability.decisions.remedies import open_actions
-from windbeta.reliability.integration.spacing import as_layout
 from windbeta.reliability.uncertainty.from_data import error_budget, mast_names
 from windbeta.reliability.uncertainty.parameters import FROM_DATA, PARAMETERS
 from windbeta.validation import with_keywords

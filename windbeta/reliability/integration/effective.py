@@ -10,7 +10,8 @@ from windbeta.reliability.integration.characteristic_kernel import (
 )
 from windbeta.reliability.integration.inflow import Inflow
 from windbeta.reliability.integration.integrator import Integrator
-from windbeta.reliability.integration.polynomials import Points, Wakes
+from windbeta.reliability.integration.polynomials import Points, Sectors, Wakes
+from windbeta.reliability.integration.speed_points import SectorTime
 
 
 def effective_damage(
@@ -27,10 +28,10 @@ def effective_damage(
     """
     sums, table = integrator.sums, integrator.table
     each = np.arange(len(table.speeds))
-    points = Points(np.array([0, len(each)]), each, each.astype(float), each, np.ones(len(each)))
+    points = Points(np.array([0, len(each)]), each, each.astype(float), np.ones(len(each)))
     parts = []
     for inflow in integrator.inflows:
-        climate, at = inflow.climate, integrator.points(inflow.climate)
+        climate, at = inflow.climate, SectorTime(inflow.climate, table.edges)
         counted = running[np.isin(sums.segments.turbine, inflow.turbines)]
         time = (
             counted[:, None]
@@ -39,15 +40,17 @@ def effective_damage(
         )
         shear = at.over_sectors(characteristic_shear(climate, table.speeds, shear_quantile))
         tilts = at.mean_of_sectors(integrator.inclination(climate))
-        count, _ = shape = len(inflow.turbines), len(each)
-        no_wakes = Wakes(np.arange(count + 1), np.ones(shape), np.zeros(shape))
-        models, damage = table.in_air(climate.air_density, 0.0).polynomials, []
-        for model, m, tilt in zip(models, exponents, tilts, strict=True):
+        count = len(inflow.turbines)
+        slots, shape = np.arange(count + 1)[None], (len(each), count)
+        no_wakes = Wakes(
+            slots, np.zeros(1, int), slots[:, :-1].copy(), np.ones(shape), np.zeros(shape)
+        )
+        air, damage = np.array([[climate.air_density, 0.0]]), []
+        for model, m, tilt in zip(table.polynomials, exponents, tilts, strict=True):
             turbulence = effective_turbulence(inflow, table.speeds, time, m)
-            wind = CharacteristicWind(turbulence, shear)
-            at_each_speed = characteristic_sums(
-                [model], np.array([[tilt]]), points, wind, no_wakes
-            )[0][0]
+            wind = CharacteristicWind(turbulence.T, shear)
+            sectors = Sectors(np.array([[tilt]]), air)
+            at_each_speed = characteristic_sums([model], sectors, points, wind, no_wakes)[0][0]
             damage.append(np.sum(at_each_speed * inflow.by_turbine(time), axis=1))
         parts.append(np.column_stack(damage))
     return sums.join_turbines(parts)

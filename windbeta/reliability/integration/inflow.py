@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from windbeta.climate import Climate, characteristic_turbulence
 from windbeta.climate.farm.farm_wind import Ambient, FarmWind
-from windbeta.climate.farm.large_farm import raised_turbulence
 from windbeta.climate.farm.wakes import WakeSegments, wake_turbulence
 from windbeta.kernels import core_count
 
@@ -70,8 +69,7 @@ class Inflow:
         climate, correction = self.climate, self.correction[:, None, None]
         measured, std = climate.at("turbulence_mean", speeds), climate.at("turbulence_std", speeds)
         margin = characteristic_turbulence(climate, speeds) - measured
-        mean, std = raised_turbulence(measured, std, correction, self.farm_turbulence(speeds))
-        return Ambient(mean, std, mean + correction * margin)
+        return Ambient.raised(measured, std, margin, correction, self.farm_turbulence(speeds))
 
 
 def farm_inflows(wind: FarmWind, turbines: ArrayLike | None = None) -> list[Inflow]:

@@ -12,11 +12,19 @@ from numpy.typing import NDArray
 
 from windbeta.kernels import kernel
 from windbeta.reliability.integration.ambient_nodes import (
+    LOG_TURBULENCE,
+    NODE_ROWS,
+    PER_CELL,
+    SHEAR_ABOVE,
+    SHEAR_AT,
+    SHEAR_BELOW,
+    SHEAR_INSIDE,
+    VARIANCE,
+    VARIATE,
+    WEIGHT,
     JointWind,
-    Nodes,
     Scratch,
     place_nodes,
-    polynomial,
     share_inside,
 )
 from windbeta.reliability.integration.axes import INCLINATION, SHEAR, TURBULENCE
@@ -24,13 +32,17 @@ from windbeta.reliability.integration.lanes import (
     OPTIONS,
     WIDTH,
     Lanes,
+    add_totals,
+    aligned,
     exp,
     if_positive,
     inlined,
+    load,
     log,
     repeated,
     total,
 )
+from windbeta.reliability.integration.planes import fix_density, planes_at, room_for_planes
 from windbeta.reliability.integration.polynomials import (
     BY_DENSITY,
     BY_INCLINATION,
@@ -40,15 +52,16 @@ from windbeta.reliability.integration.polynomials import (
     Located,
     Points,
     Polynomials,
+    Sectors,
     Slice,
     Wakes,
-    fix_inclination,
-    fix_inclination_slope,
     locate,
     slice_at,
 )
-from windbeta.reliability.integration.surrogate_error import MOMENTS, POWERS
+from windbeta.reliability.integration.surrogate_error import MOMENTS
 from windbeta.reliability.uncertainty.parameters import PARAMETERS
+
+_NOWHERE = 1000, 1000  # Shifts that no lattice has.
 
 
 class JointSums(NamedTuple):
@@ -62,14 +75,12 @@ class JointSums(NamedTuple):
 
 
 def joint_sums(
-    models: list[Polynomials], inclination: NDArray, points: Points, wind: JointWind, wakes: Wakes
+    models: list[Polynomials], sectors: Sectors, points: Points, wind: JointWind, wakes: Wakes
 ) -> JointSums:
-    """The integral over turbulence, shear and density, with the component as a first axis.
-
-    `inclination` is shaped (component, sector) [°].
-    """
-    turbines, speeds = wind.turbulence.shape[1], len(models[0].offset)
-    by_segment, by_turbine = (len(models), len(wakes.share)), (len(models), turbines, speeds)
+    """The integral over turbulence, shear and density, with the component as a first axis."""
+    turbines, speeds = wind.order.shape[1], len(models[0].offset)
+    by_segment = len(models), wakes.segment_count
+    by_turbine = len(models), wakes.row[-1] + turbines, speeds
     sums = JointSums(
         damage=np.zeros((*by_segment, speeds)),
         gradient=np.zeros((*by_segment, len(PARAMETERS))),
@@ -77,46 +88,52 @@ def joint_sums(
         inside=np.zeros(by_turbine),
         moments=np.zeros((*by_turbine, 4, MOMENTS)),
     )
+    nodes, terms = aligned(NODE_ROWS, WIDTH), aligned(4, max(m.columns for m in models), WIDTH)
     for c, model in enumerate(models):
-        planes = np.empty((3, model.planes.shape[3]), np.float32)
-        terms = np.empty((4, model.columns, WIDTH), np.float32)
         own = JointSums(*(each[c] for each in sums))
-        room = Scratch(planes, terms, np.zeros((turbines, 2), int))
-        _add_up(model, inclination[c], points, wind, wakes, own, room)
+        room = Scratch(room_for_planes(model, 3), nodes, terms, np.zeros((turbines, 2), int))
+        _add_up(
+            model,
+            sectors._replace(inclination=sectors.inclination[c]),
+            points,
+            wind,
+            wakes,
+            own,
+            room,
+        )
     return sums
 
 
 @kernel(**OPTIONS)
 def _add_up(
     model: Polynomials,
-    inclination: NDArray,
+    sectors: Sectors,
     points: Points,
     wind: JointWind,
     wakes: Wakes,
     sums: JointSums,
     room: Scratch,
 ) -> None:
-    planes, _, shifts = room
-    for sector in range(len(inclination)):
-        slack = 0
+    shifts = room.shifts
+    for sector, inclination in enumerate(sectors.inclination):
+        density, std, slack = sectors.air[sector, 0], sectors.air[sector, 1], 0
+        fix_density(model, density, std, room.planes)
         for p in range(points.first[sector], points.first[sector + 1]):
             if not _has_wind(points.probability[p], wind.stepped[p]):
                 continue
-            at = slice_at(model, points.place[p], inclination[sector])
-            fix_inclination(model, VALUE, at, planes[VALUE])
-            fix_inclination(model, BY_DENSITY, at, planes[BY_DENSITY])
-            fix_inclination_slope(model, at, inclination[sector], planes[BY_INCLINATION])
-            last = -1
+            at = slice_at(model, points.place[p], inclination)
+            planes = room.planes.values[planes_at(model, at, inclination, room.planes)]
+            last, placed, scale = -1, _NOWHERE, math.exp(at.offset)
             for turbine in wind.order[sector]:
-                if last >= 0 and _is_alike(wind, turbine, last, p):
+                if last >= 0 and _is_alike(wind.turbulence[p], turbine, last):
                     shifts[turbine, 0], shifts[turbine, 1] = shifts[last, 0], shifts[last, 1]
                 else:
                     if not slack:
                         shifts[turbine, 0], shifts[turbine, 1] = 0, 0
-                    nodes = place_nodes(model, at, wind, turbine, p, slack, room)
-                flow, last = turbine * len(inclination) + sector, turbine
+                    placed = place_nodes(model, at, planes, wind, turbine, p, slack, room, placed)
+                last, where = turbine, (turbine, sector, p)
                 _add_wakes(
-                    model, at, nodes, room.terms, points, wind, wakes, sums, turbine, flow, p
+                    model.columns, std / density, at, scale, points, wind, wakes, sums, room, where
                 )
             slack = 1
 
@@ -127,68 +144,101 @@ def _has_wind(probability: float, stepped: NDArray) -> bool:
 
 
 @inlined
-def _is_alike(wind: JointWind, one: int, other: int, p: int) -> bool:
-    line = wind.turbulence
-    return bool(line[0, one, p] == line[0, other, p] and line[1, one, p] == line[1, other, p])
+def _is_alike(lines: NDArray, one: int, other: int) -> bool:
+    return bool(lines[one, 0] == lines[other, 0] and lines[one, 1] == lines[other, 1])
 
 
 @inlined
 def _add_wakes(
-    model: Polynomials,
+    columns: int,
+    variation: float,
     at: Slice,
-    nodes: Nodes,
-    terms: NDArray,
+    scale: float,
     points: Points,
     wind: JointWind,
     wakes: Wakes,
     sums: JointSums,
-    turbine: int,
-    flow: int,
-    p: int,
+    room: Scratch,
+    where: tuple[int, int, int],
 ) -> None:
     """Add one turbine's segments in one sector, at one speed."""
-    cell, scale = points.cell[p], math.exp(at.offset)
-    unit = scale * points.probability[p]
-    ambient, moments = exp(2 * nodes.log_turbulence), sums.moments[turbine, cell]
+    (turbine, sector, p), (_, nodes, terms, _) = where, room
+    cell, unit, line = points.cell[p], scale * points.probability[p], wind.turbulence[p, turbine]
+    row = wakes.row[sector] + turbine
+    moments = sums.moments[row, cell]
     all_segments, all_inside = repeated(0.0), repeated(0.0)
-    for segment in range(wakes.first[flow], wakes.first[flow + 1]):
-        variance = ambient + wakes.turbulence[segment, points.column[p]] ** 2
-        log_turbulence, undiluted = 0.5 * log(variance), ambient / variance
-        turbulence = locate(log_turbulence, at.turbulence)
-        value, by_position = polynomial(terms[VALUE], turbulence.position)
-        by_density = polynomial(terms[BY_DENSITY], turbulence.position)[0]
+    for slot in range(wakes.first[sector, turbine], wakes.first[sector, turbine + 1]):
+        variance, log_total = load(nodes[VARIANCE], 0), load(nodes[LOG_TURBULENCE], 0)
+        if wakes.variance[p, slot] > 0:
+            variance += wakes.variance[p, slot]
+            log_total = 0.5 * log(variance)
+        inside = share_inside(log_total, variance * load(nodes[PER_CELL], 0), at.turbulence)
+        undiluted = load(nodes[VARIANCE], 0) / variance
+        turbulence = locate(log_total, at.turbulence)
+        value, by_position, by_density = _polynomials(terms, columns, turbulence.position)
         # Density scatters little: two cumulants, and the higher ones nearly as for a power law.
-        spread = by_density * model.variation
-        value += 0.5 * spread * spread / max(1 + spread * model.variation, 0.5)
-        damage = exp(value + turbulence.tail + nodes.log_weight)
+        spread = by_density * variation
+        value += 0.5 * spread * spread / max(1 + spread * variation, 0.5)
+        damage = exp(value + turbulence.tail + load(nodes[WEIGHT], 0))
+        by_shear, by_inclination = _slope_polynomials(terms, columns, turbulence.position)
 
-        share, gradient = wakes.share[segment, points.column[p]], sums.gradient[segment]
+        share, segment = wakes.share[p, slot], wakes.segment[sector, slot]
         weight, mean_damage = unit * share, scale * share * total(damage)
         sums.damage[segment, cell] += mean_damage * points.probability[p]
         for step in range(4):
             sums.stepped[segment, step] += mean_damage * wind.stepped[p, step]
-        gradient[5] += weight * total(damage * (by_density - spread * spread))
 
-        by_ambient = damage * undiluted * _slope(by_position, turbulence, at.turbulence)
-        by_scale = total(by_ambient)  # Mean and deviation together scale the turbulence.
-        by_std = wind.turbulence[2, turbine, p] * by_scale
-        by_std += wind.turbulence[3, turbine, p] * total(by_ambient * nodes.variate)
-        gradient[2] += weight * (by_scale - by_std)
-        gradient[3] += weight * by_std
-
+        # Mean and deviation together scale the turbulence.
+        by_scale = damage * undiluted * _slope(by_position, turbulence, at.turbulence)
+        of_std = line[2] + line[3] * load(nodes[VARIATE], 0)
+        slopes = (
+            by_scale * (1 - of_std),
+            by_scale * of_std,
+            damage * _slope(by_shear, _shear(nodes), at.shear),
+            damage * (by_density - spread * spread),
+            damage * by_inclination,
+        )
+        add_totals(sums.gradient[segment], 2, weight, slopes)
+        add_totals(moments[TURBULENCE], 0, weight, _moments(damage, turbulence))
         all_segments += damage * share
-        inside = share_inside(log_turbulence, undiluted * nodes.cell, at.turbulence)
         all_inside += damage * share * inside
-        _add_moments(moments[TURBULENCE], weight, damage, turbulence)
 
-        by_position = polynomial(terms[BY_SHEAR], turbulence.position)[0]
-        gradient[4] += weight * total(damage * _slope(by_position, nodes.shear, at.shear))
-        by_inclination = polynomial(terms[BY_INCLINATION], turbulence.position)[0]
-        gradient[6] += weight * total(damage * by_inclination)
+    sums.inside[row, cell] += unit * at.is_inside * total(all_inside * load(nodes[SHEAR_INSIDE], 0))
+    add_totals(moments[SHEAR], 0, unit, _moments(all_segments, _shear(nodes)))
+    for k, moment in enumerate(_moments(unit * total(all_segments), at.tilt)):
+        moments[INCLINATION, k] += moment
 
-    sums.inside[turbine, cell] += unit * at.is_inside * total(all_inside * nodes.shear_inside)
-    _add_moments(moments[SHEAR], unit, all_segments, nodes.shear)
-    _add_moments(moments[INCLINATION], unit, total(all_segments), at.tilt)
+
+@inlined
+def _shear(nodes: NDArray) -> Located:
+    position, below = load(nodes[SHEAR_AT], 0), load(nodes[SHEAR_BELOW], 0)
+    return Located(position, below, load(nodes[SHEAR_ABOVE], 0), repeated(0.0))
+
+
+@inlined
+def _polynomials(terms: NDArray, columns: int, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The value, and its slopes by `x` and by density, by Horner's rule."""
+    slope = load(terms[VALUE, columns - 1], 0)
+    value = slope * x + load(terms[VALUE, columns - 2], 0)
+    by_density = load(terms[BY_DENSITY, columns - 1], 0) * x + load(
+        terms[BY_DENSITY, columns - 2], 0
+    )
+    for i in range(columns - 3, -1, -1):
+        slope = slope * x + value
+        value = value * x + load(terms[VALUE, i], 0)
+        by_density = by_density * x + load(terms[BY_DENSITY, i], 0)
+    return value, slope, by_density
+
+
+@inlined
+def _slope_polynomials(terms: NDArray, columns: int, x: Lanes) -> tuple[Lanes, Lanes]:
+    """The slopes by shear's position and by inclination."""
+    by_shear = load(terms[BY_SHEAR, columns - 1], 0)
+    by_inclination = load(terms[BY_INCLINATION, columns - 1], 0)
+    for i in range(columns - 2, -1, -1):
+        by_shear = by_shear * x + load(terms[BY_SHEAR, i], 0)
+        by_inclination = by_inclination * x + load(terms[BY_INCLINATION, i], 0)
+    return by_shear, by_inclination
 
 
 @inlined
@@ -199,9 +249,9 @@ def _slope(by_position: Lanes, where: Located, bounds: Bounds) -> Lanes:
 
 
 @inlined
-def _add_moments(moments: NDArray, weight: float, damage: Lanes, where: Located) -> None:
-    moments[POWERS] += weight * total(damage * where.below)
-    moments[POWERS + 1] += weight * total(damage * where.above)
-    for power in range(POWERS):
-        moments[power] += weight * total(damage)
-        damage = damage * where.position
+def _moments(damage: Lanes, where: Located) -> tuple[Lanes, ...]:
+    """The damage times each of the `MOMENTS`."""
+    x, square = where.position, where.position * where.position
+    first, second = damage * x, damage * square
+    below, above = damage * where.below, damage * where.above
+    return damage, first, second, first * square, second * square, below, above

@@ -7,8 +7,10 @@ own loops over short arrays do not, and LLVM fits it to whatever processor it ru
 import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
@@ -20,6 +22,7 @@ from numba.extending import (
     register_model,
     type_callable,
 )
+from numpy.typing import NDArray
 
 WIDTH = 32
 Lanes = Any  # For annotations. Helpers that take it also take a float, unless they say otherwise.
@@ -31,6 +34,17 @@ inlined = register_jitable(forceinline=True, error_model="numpy", **OPTIONS)
 _FLOATS, _INTEGERS = (ir.VectorType(each, WIDTH) for each in (ir.FloatType(), ir.IntType(32)))
 _FAST = ("contract", "nnan", "ninf", "nsz")
 _MANTISSA_BITS, _BIAS = 23, 127
+# For `add_totals`: which of the 16 values of two rows are added, in each of three rounds.
+_NEIGHBOURS = (0, 2, 8, 10, 4, 6, 12, 14), (1, 3, 9, 11, 5, 7, 13, 15)
+_FOLDS = _NEIGHBOURS, _NEIGHBOURS, ((0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15))
+
+
+def aligned(*shape: int) -> NDArray:
+    """Room for lanes, from the start of a cache line: a load across two takes twice as long."""
+    size = math.prod(shape)
+    room = np.empty(size + WIDTH, np.float32)
+    start = -room.ctypes.data // room.itemsize % WIDTH
+    return room[start : start + size].reshape(shape)
 
 
 class _LanesType(types.Type):
@@ -118,6 +132,38 @@ def total(_: Any, value: Any) -> Any:
         return builder.call(add, [ir.FloatType()(0), *arguments], fastmath=("reassoc", "nsz"))
 
     return types.float32(_LANES), build
+
+
+@intrinsic
+def add_totals(_: Any, row: Any, start: Any, weight: Any, values: Any) -> Any:
+    """Add `weight` times the `total` of up to eight `values` to a float64 `row`, from `start` on.
+
+    They are folded into one another, which takes half the steps of a `total` for each.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def pick(one: Any, other: Any, lanes: Any) -> Any:
+            mask = ir.VectorType(ir.IntType(32), len(lanes))(list(lanes))
+            return builder.shuffle_vector(one, other, mask)
+
+        parts = []
+        for k in range(values.count):
+            value = builder.extract_value(arguments[3], k)
+            first, *rest = (pick(value, value, range(i, i + 8)) for i in range(0, WIDTH, 8))
+            parts.append(reduce(partial(builder.fadd, flags=_FAST), rest, first))
+        parts += parts[-1:] * (8 - len(parts))
+        for sides in _FOLDS:
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [builder.fadd(*(pick(*pair, side) for side in sides)) for pair in pairs]
+
+        doubles = ir.VectorType(ir.DoubleType(), values.count)
+        sums = builder.fpext(pick(parts[0], parts[0], range(values.count)), doubles)
+        factor = builder.insert_element(doubles(None), arguments[2], ir.IntType(32)(0))
+        added = builder.fmul(sums, pick(factor, factor, [0] * values.count), flags=_FAST)
+        to = builder.bitcast(_address(context, builder, signature, arguments), doubles.as_pointer())
+        builder.store(builder.fadd(builder.load(to, align=8), added, flags=_FAST), to, align=8)
+
+    return types.none(row, types.intp, types.float64, values), build
 
 
 @intrinsic

@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from windbeta.climate.points import normal_weights
 from windbeta.errors import InputError, choose, warn
 from windbeta.kernels import thread_map
 from windbeta.reliability.integration.axes import DENSITY, table_axes
-from windbeta.reliability.integration.lanes import WIDTH
+from windbeta.reliability.integration.lanes import WIDTH, aligned
+from windbeta.reliability.integration.planes import DENSITY_CHANCE, DENSITY_SCORES, THINNEST_AIR
 from windbeta.reliability.integration.polynomials import Polynomials
-from windbeta.reliability.integration.surrogate_error import density_moments
 from windbeta.reliability.integration.tabulation import Tabulation, tabulate
 from windbeta.reliability.limit_state.components import Component, column_weights
 from windbeta.validation import number
@@ -30,17 +28,7 @@ LARGEST_GRID_ERROR = 0.005
 Conditions = Mapping[str, float | Mapping[Any, float]] | None
 """A model's further inputs, such as wave height: each a number, or a table by wind speed."""
 
-_DENSITY_SCORES = np.linspace(-3.6, 3.6, 9)
-_DENSITY_STEP = 0.005  # Relative, for the slope by density.
 _known: "WeakKeyDictionary[Turbine, dict[tuple, Tabulation]]" = WeakKeyDictionary()
-
-
-class InAir(NamedTuple):
-    """A table in air of one mean density and scatter."""
-
-    polynomials: list[Polynomials]  # by component
-    inside: NDArray  # by speed: the share of time with speed, density and conditions in the domain
-    moments: NDArray  # (speed, moment), of the density, for the surrogate's error
 
 
 class LoadTable:
@@ -49,7 +37,7 @@ class LoadTable:
     Attributes
     ----------
     edges, speeds : The bounds and centres of the speed intervals from cut-in to cut-out [m/s].
-    m, constant_damage : By component.
+    m, constant_damage, polynomials : By component.
     """
 
     def __init__(
@@ -66,9 +54,8 @@ class LoadTable:
         self._weights = [column_weights(turbine, component) for component in components]
         self._known = _known.setdefault(turbine, {})
         self.tabulations = thread_map(self._tabulation, range(len(components)))
-        self._by_density = [self._arranged(c) for c in range(len(components))]
+        self.polynomials = [self._arranged(c) for c in range(len(components))]
         self._inside = self._conditions_inside()
-        self.in_air = lru_cache(maxsize=8)(self._in_air)
         self.warnings = [
             warn(
                 f"{turbine.name} is too rough to tabulate: {component.name} is off by "
@@ -113,6 +100,15 @@ class LoadTable:
         """The derivative of ln `load` by the damage."""
         return 1 / (self.m * (damage + self.constant_damage))
 
+    def share_inside(self, air: NDArray) -> NDArray:
+        """The share of the time with speed, density and conditions in the domain.
+
+        `air` has rows of the density's mean and deviation [kg/m³]. Returns (row, speed).
+        """
+        densities = np.maximum(air[:, :1] + air[:, 1:] * DENSITY_SCORES, THINNEST_AIR)
+        is_inside = self.axes[DENSITY].contains(densities.ravel()).reshape(-1, *densities.shape)
+        return self._inside * (is_inside @ DENSITY_CHANCE).T
+
     def _tabulation(self, component: int) -> Tabulation:
         def log_load(*inputs: NDArray) -> NDArray:
             shape = np.broadcast_shapes(*(each.shape for each in inputs))
@@ -127,45 +123,22 @@ class LoadTable:
         return self._known[key]
 
     def _arranged(self, component: int) -> Polynomials:
-        """ln DEL^m as the kernels take it, but with every power of density still in it."""
+        """ln DEL^m as the kernels take it."""
         tabulation, m = self.tabulations[component], self.m[component]
-        speeds, columns, rows, tilts, densities = tabulation.coefficients.shape
+        speeds, columns, rows, tilts, powers = tabulation.coefficients.shape
         # Single precision holds the damage over that at the highest turbulence of the domain.
         offset = m * tabulation.coefficients[:, :, 0, 0, 0].sum(axis=1)
-        planes = m * tabulation.coefficients.transpose(0, 4, 3, 1, 2)
+        planes = m * tabulation.coefficients.transpose(0, 4, 3, 2, 1)
         planes[:, 0, 0, 0, 0] -= offset
         size = math.ceil(columns * rows / WIDTH) * WIDTH
-        padded = np.zeros((speeds, densities + 2, tilts, size), np.float32)
-        padded[:, 2:, :, : columns * rows] = planes.reshape(speeds, densities, tilts, -1)
-        padded[:, :2, 0, 0] = m * tabulation.slopes[:, DENSITY]
+        padded = aligned(speeds, powers, tilts, size)
+        padded[..., columns * rows :] = 0
+        padded[..., : columns * rows] = planes.reshape(speeds, powers, tilts, -1)
         limits = [
             np.column_stack([axis.low, axis.high, m * tabulation.slopes[:, a], *axis.trusted])
-            for a, axis in enumerate(self.axes[:DENSITY])
+            for a, axis in enumerate(self.axes)
         ]
-        return Polynomials(padded, offset, np.stack(limits, axis=1), columns, rows, 0.0)
-
-    def _in_air(self, density: float, density_std: float) -> InAir:
-        axis, scores = self.axes[DENSITY], _DENSITY_SCORES if density_std else np.zeros(1)
-        chance = normal_weights(scores)
-        means = density * (1 + _DENSITY_STEP * np.array([[0], [1], [-1]]))
-        densities = (means + density_std * scores).clip(0.01)
-        position, below, above = axis.locate(densities.ravel())
-        terms = np.empty((max(p.planes.shape[1] for p in self._by_density), *position.shape))
-        terms[0], terms[1], terms[2] = below, above, 1
-        for power in range(3, len(terms)):
-            terms[power] = terms[power - 1] * position
-        mean, denser, thinner = (terms.reshape(-1, len(scores)) @ chance).reshape(-1, 3).T
-        weights = np.array([mean, (denser - thinner) / (2 * _DENSITY_STEP)], np.float32)
-        weights = weights.reshape(2, len(terms), -1).transpose(2, 0, 1).copy()
-
-        polynomials = []
-        for each in self._by_density:
-            speeds, count, *plane = each.planes.shape
-            planes = weights[..., :count] @ each.planes.reshape(speeds, count, -1)
-            planes = planes.reshape(speeds, 2, *plane)
-            polynomials.append(each._replace(planes=planes, variation=density_std / density))
-        inside = self._inside * (axis.contains(densities[0]) @ chance)
-        return InAir(polynomials, inside, density_moments(axis, density))
+        return Polynomials(padded, offset, np.stack(limits, axis=1), columns, rows)
 
     def _conditions_inside(self) -> NDArray:
         """By speed, whether it and the further inputs are in the domain or were held fixed."""

@@ -46,11 +46,12 @@ def error_nodes(axes: list[Axis]) -> list[NDArray]:
     return [rows, *inputs]
 
 
-def density_moments(axis: Axis, density: float) -> NDArray:
-    """The moments of one air density, shaped (speed, moment). Its position is linear here."""
+def density_moments(axis: Axis, density: NDArray) -> NDArray:
+    """The moments of air densities, shaped (density, speed, moment). Position is linear here."""
     low, high = axis.unscale(axis.low), axis.unscale(axis.high)
-    position = (2 * np.clip(density, low, high) - low - high) / np.maximum(high - low, 1e-9)
-    return np.hstack([np.vander(position, POWERS, increasing=True), *axis.locate(density)[1:]])
+    position = (2 * density[:, None].clip(low, high) - low - high) / np.maximum(high - low, 1e-9)
+    powers = np.vander(position.ravel(), POWERS, increasing=True).reshape(*position.shape, -1)
+    return np.dstack([powers, *(distance.T for distance in axis.locate(density)[1:])])
 
 
 def error_weights(moments: NDArray, axes: list[Axis]) -> NDArray:

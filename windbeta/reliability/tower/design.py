@@ -10,14 +10,14 @@ import xarray as xr
 
 from windbeta.climate import Layout
 from windbeta.climate.farm.farm_wind import FarmWind
+from windbeta.climate.farm.spacing import as_layout, check_spacing
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import choose
 from windbeta.loads import SNCurve, sn_curve
 from windbeta.reliability.assessment.results import as_attribute
+from windbeta.reliability.assessment.round_tower import BEARINGS
 from windbeta.reliability.integration.inflow import farm_inflows
 from windbeta.reliability.integration.load_table import Conditions, LoadTable
-from windbeta.reliability.integration.round_tower import BEARINGS
-from windbeta.reliability.integration.spacing import as_layout, check_spacing
 from windbeta.reliability.limit_state.closed_form import Target
 from windbeta.reliability.limit_state.components import (
     ComponentLike,

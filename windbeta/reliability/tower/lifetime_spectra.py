@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from windbeta.climate.distributions import turbulence_at
 from windbeta.climate.points import normal_weights
+from windbeta.reliability.assessment.round_tower import BEARINGS
 from windbeta.reliability.integration.effective import effective_turbulence
 from windbeta.reliability.integration.inflow import Inflow
 from windbeta.reliability.integration.integrator import Integrator
 from windbeta.reliability.integration.load_table import LoadTable
-from windbeta.reliability.integration.round_tower import BEARINGS
+from windbeta.reliability.integration.speed_points import SectorTime
 from windbeta.reliability.tower.run_spectra import StateSpectra, TowerRuns, split
 from windbeta.years import HOURS_PER_YEAR
 
@@ -27,7 +28,7 @@ class TowerLife:
     def __init__(self, runs: TowerRuns, table: LoadTable, inflow: Inflow) -> None:
         integrator, climate = Integrator(table, [inflow]), inflow.climate
         self._inflow, self._sums, self._speeds = inflow, integrator.sums, table.speeds
-        at = integrator.points(climate)
+        at = SectorTime(climate, table.edges)
         self._ambient, self._wake = (
             inflow.ambient(table.speeds),
             inflow.wake_turbulence(table.speeds),

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from windbeta.errors import InputError
 from windbeta.files import PathLike, read_table
+from windbeta.reliability.assessment.round_tower import BEARINGS
 from windbeta.reliability.integration.load_table import LoadTable
-from windbeta.reliability.integration.round_tower import BEARINGS
 from windbeta.surrogates.turbine.domain import WIND_INPUTS
 from windbeta.surrogates.turbine.reference import reference_folder
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from windbeta.climate import Layout
+from windbeta.climate.farm.layout import Layout
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.climate.farm.wakes import neighbours
 from windbeta.errors import InputError, warn
