@@ -27,6 +27,17 @@ def test_a_kernel_runs_where_the_disk_is_too_full_to_cache_it(tmp_path):
     assert python(f"from installed import twice; {limit}; print(twice(2))", cwd=tmp_path) == "4\n"
 
 
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_kernel_cache_is_made_again(tmp_path, suffix):
+    (tmp_path / "installed.py").write_text(INSTALLED)
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    code = "from installed import twice; print(twice(2), len(twice.stats.cache_hits))"
+    python(code, **options)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:40])
+    assert [python(code, **options).split() for _ in range(2)] == [["4", "0"], ["4", "1"]]
+
+
 @pytest.mark.parametrize("home_is_writable", [True, False])
 def test_kernels_are_cached_where_the_install_is_read_only(tmp_path, home_is_writable):
     # A file in a folder's place stops even an administrator from writing there.

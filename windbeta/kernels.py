@@ -45,7 +45,17 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 
 
 class _ForgivingCache(FunctionCache):
-    """numba's cache, except that a full disk costs a compilation and not the run."""
+    """numba's cache, except that a full disk or a damaged file costs a compilation, not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a cut or outdated file can raise nearly anything.
+            try:
+                self.flush()
+            except OSError:
+                self.disable()
+            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
@@ -89,8 +99,10 @@ def thread_map(
     workers = min(workers or core_count(), len(items))
     if workers <= 1:
         return [function(item) for item in items]
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, items))
+    own = int(workers == len(items))  # Taking one item here spares starting a thread.
+    with ThreadPoolExecutor(workers - own) as pool:
+        others = pool.map(function, items[own:])
+        return [*map(function, items[:own]), *others]
 
 
 def run_jobs(jobs: Sequence[Job[R]]) -> list[R]:
