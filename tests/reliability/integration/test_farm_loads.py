@@ -1,6 +1,7 @@
 """What a farm adds to the loads, and the integrator's derivatives, against closed forms."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -106,6 +107,43 @@ def test_the_derivatives_are_those_of_the_damage(turbine, site):
         )
         expected = np.log(up / down) / (2 * step)
         assert gradient[..., p] == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("own_climates", [True, False])
+def test_turbines_in_one_call_get_what_each_gets_alone(turbine, site, own_climates):
+    rng, (i, j) = np.random.default_rng(0), np.indices((9, 2)).reshape(2, -1)
+    layout = wb.Layout(450 * i, 600 * j, structure_correction=rng.choice([1, 1.05, 1.15], 18))
+    shape = site.turbulence_mean.shape
+    climates = {
+        name: replace(
+            site.with_speed_up(rng.uniform(0.8, 1.2)),
+            turbulence_mean=site.turbulence_mean * rng.uniform(0.8, 1.3, shape),
+            air_density=rng.choice([0.88, 1.2]),
+            air_density_std=rng.choice([0, 0.05]),
+            flow_inclination=rng.choice([-18, 0, 5], 12),
+        )
+        for name in layout.name
+    }
+    wind = FarmWind(climates if own_climates else site, layout, 126, turbine.thrust)
+    table = LoadTable(turbine, resolve_components(turbine, None))
+    together = Integrator(table, farm_inflows(wind))
+    each = [Integrator(table, farm_inflows(wind, [row])) for row in range(len(layout))]
+    for integral in (Integrator.joint, lambda integrator: integrator.characteristic(0.6)):
+        found, alone = integral(together), [vars(integral(one)) for one in each]
+        for name, values in vars(found).items():
+            expected = np.concatenate([one[name] for one in alone])
+            for c, largest in enumerate(found.total.max(axis=0)):
+                assert values[:, c] == pytest.approx(expected[:, c], abs=1e-6 * largest), name
+
+
+def test_a_very_calm_site_keeps_its_load_at_the_highest_exponent(formula_turbine, plain_climate):
+    steep = formula_turbine(default_components=("blades",))
+    steep.components = {"blades": SimpleNamespace(name="blades", sensor="blade_flap", m=20)}
+    calm, rough = (
+        wb.load_index(steep, site, None, "IIB").values
+        for site in (plain_climate(turbulence_mean=s, turbulence_std=0) for s in (0.1, 1.0))
+    )
+    assert calm / rough == pytest.approx(0.1, rel=1e-4)
 
 
 def test_a_turbine_takes_no_damage_at_speeds_where_it_is_stopped(formula_turbine, plain_climate):

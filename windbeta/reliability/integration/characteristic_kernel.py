@@ -87,7 +87,8 @@ def _add_up(
             at, cell = slice_at(model, points.place[p], inclination), points.cell[p]
             here = planes.values[planes_at(model, at, inclination, planes)]
             _fix_shear(model, at, here, wind.shear[p], terms)
-            unit = points.probability[p] * math.exp(at.offset)
+            # The constant term is taken out, so that single precision has the range for the rest.
+            unit, terms[0] = points.probability[p] * math.exp(at.offset + terms[0]), 0.0
             is_inside = at.is_inside and is_trusted(wind.shear[p], at.shear)
             row = wind.turbulence[p * wakes.share.shape[1] :]
             for start in range(0, slots, WIDTH):
