@@ -208,6 +208,28 @@ def test_no_bad_sample_slips_through_a_vector(index, bad):
         damage_equivalent_load(np.array([np.zeros(70_000), signal], np.float32), 4, 1)
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("workers", [2, 5])
+def test_one_signal_on_threads_equals_the_rainflow_package(monkeypatch, dtype, workers):
+    monkeypatch.setattr(equivalent, "SAMPLES_PER_THREAD", 100)
+    walk = np.random.default_rng(workers).integers(-3, 4, 3001).cumsum().astype(dtype)
+    for signal in (walk, np.r_[walk[:900], np.full(2000, walk[899]), walk[900:]]):
+        found = damage_equivalent_load(signal, [3, 10], 1, workers=workers)
+        assert found == pytest.approx([peer_load(signal, 3), peer_load(signal, 10)], rel=1e-12)
+        closed = damage_equivalent_load(signal, 4, 1, residue="closed", workers=workers)
+        assert closed == pytest.approx(count_cycles(signal, "closed").damage_equivalent_load(4, 1))
+    assert damage_equivalent_load(np.ones(999), 4, 1, workers=workers) == 0
+    walk[2500] = np.nan
+    with pytest.raises(InputError, match="index 2500"):
+        damage_equivalent_load(walk, 4, 1, workers=workers)
+
+
+def test_a_negative_zero_closes_a_cycle_as_zero_does():
+    for signal in ([-5, 0.0, -2, -0.0, -1], [5, -0.0, 2, 0.0, 1]):
+        cycles = count_cycles(signal)
+        assert (cycles.start[0], cycles.end[0], cycles.count[0]) == (1, 2, 1)
+
+
 def test_a_batch_on_threads_gives_each_row_and_exponent(monkeypatch):
     monkeypatch.setattr(equivalent, "SAMPLES_PER_THREAD", 100)
     batch = np.random.default_rng(4).normal(size=(7, 300))

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from windbeta.errors import InputError, choose
 from windbeta.loads.arguments import RESIDUES, gap_error, one_signal, skips_gaps
 from windbeta.loads.cycles import Cycles
-from windbeta.loads.passes import CLOSED, HALF, OPEN, cycles_kernel, powers_kernel, turns_kernel
+from windbeta.loads.passes import ENDINGS, OPEN, cycles_kernel, powers_kernel, turns_kernel
 from windbeta.loads.simd import WORD
 from windbeta.validation import number
 
 # A signal is taken in pieces, which bounds the copy that skipping its gaps needs.
 PIECE = 1 << 22
-ENDINGS = {"open": OPEN, "half": HALF, "closed": CLOSED}
+_EMPTY = np.empty((2, 0))
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Residue:
     """
 
     skip: bool = False
-    stack: NDArray = field(default_factory=lambda: np.empty((2, 0)))
+    stack: NDArray = field(default_factory=lambda: _EMPTY)
     samples: int = 0
 
     def count(self, signal: NDArray, residue: str = "open") -> Cycles:
@@ -48,15 +48,14 @@ class Residue:
 
     def _count_piece(self, piece: NDArray, ending: int) -> Cycles:
         samples, kept = _without_gaps(piece, self.skip)
-        stack, n, sizes, spans = cycles_kernel(piece.dtype)(
+        stack, status, fields = cycles_kernel(piece.dtype)(
             samples, self.samples, self.stack, ending
         )
-        starts, ends = spans[0, :n], spans[1, :n]
-        self._advance(piece, kept, stack, n, starts, ends)
-        return Cycles(sizes[0, :n], sizes[1, :n], sizes[2, :n], starts, ends)
+        self._advance(piece, kept, stack, status, fields[3:])
+        return Cycles(*fields)
 
     def _advance(
-        self, piece: NDArray, kept: NDArray | None, stack: NDArray, status: int, *places: NDArray
+        self, piece: NDArray, kept: NDArray | None, stack: NDArray, status: int, places: tuple = ()
     ) -> None:
         """Take over a pass's stack, and make the places that it wrote count the gaps too."""
         if status < 0:
@@ -87,7 +86,7 @@ def turn_places(signal: NDArray, skip: bool, offset: int = 0) -> NDArray:
     if not len(samples):
         return np.empty(0, np.int64)
     points, places = np.empty((2, len(samples) + WORD))
-    found = turns_kernel(signal.dtype)(samples, np.empty(WORD + 1, signal.dtype), points, places, 0)
+    found = turns_kernel(signal.dtype)(samples, points, places, 0)
     if found < 0:
         raise gap_error(signal, skip, offset=offset)
     indices = places[:found].astype(np.int64)

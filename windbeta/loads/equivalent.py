@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from windbeta.errors import InputError, choose
 from windbeta.kernels import core_count, thread_map
 from windbeta.loads.arguments import RESIDUES, exponents, gap_error, skips_gaps
-from windbeta.loads.passes import fused_kernel
+from windbeta.loads.passes import ENDINGS, OPEN, fused_kernel
 from windbeta.validation import as_samples, finite, number, positive
 
 # Below this many samples for each, starting threads costs more than it saves.
@@ -42,7 +42,7 @@ def damage_equivalent_load(
     n_eq : Equivalent number of cycles; the duration in seconds gives the 1 Hz DEL.
     residue, gate, gaps : As in `count_cycles`.
     axis : The axis of time: by default a DataArray's `time`, or else the last.
-    workers : Threads for a batch; one per core by default.
+    workers : Threads for a batch or a long signal; one per core by default.
 
     Examples
     --------
@@ -77,13 +77,15 @@ def equivalent_ranges(
     workers: int | None,
 ) -> NDArray:
     """(Σ n·range^m / n_eq)^(1/m) for each signal, with a last axis over `terms`."""
-    closed = residue != "half" and choose("residue", residue, RESIDUES) == "closed"
+    ending = ENDINGS[residue if residue in RESIDUES else choose("residue", residue, RESIDUES)]
     skip, values = skips_gaps(gaps), as_samples(signal)
     threads = None if workers is None else int(number("workers", workers, 1))
     fused = fused_kernel(values.dtype)
     if values.ndim == 1 and axis is None and not skip:
+        if len(values) >= 2 * SAMPLES_PER_THREAD and (threads or core_count()) > 1:
+            return _in_pieces(values, terms, n_eq, ending, threads or core_count())
         results = np.empty((1, len(terms)))
-        if fused(values[None], terms, n_eq, closed, results) >= 0:
+        if fused(values[None], terms, n_eq, ending, results)[0] >= 0:
             raise gap_error(values, skip)
         return results[0]
     values = _time_last(signal, values, axis)
@@ -93,13 +95,13 @@ def equivalent_ranges(
     def count(span: tuple[int, int]) -> int:
         first, stop = span
         if not skip:
-            bad = fused(rows[first:stop], terms, n_eq, closed, results[first:stop])
+            bad = fused(rows[first:stop], terms, n_eq, ending, results[first:stop])[0]
             return bad if bad < 0 else first + bad
         for i in range(first, stop):
             kept = rows[i][~np.isnan(rows[i])]
             if rows.shape[1] and not len(kept):
                 raise InputError(f"{_row_name(i, values)} is all gaps (NaN). Leave it out.")
-            if fused(kept[None], terms, n_eq, closed, results[i : i + 1]) >= 0:
+            if fused(kept[None], terms, n_eq, ending, results[i : i + 1])[0] >= 0:
                 return i
         return -1
 
@@ -113,6 +115,22 @@ def equivalent_ranges(
         if row >= 0:
             raise gap_error(rows[row], skip, _row_name(row, values))
     return results.reshape(*values.shape[:-1], len(terms))
+
+
+def _in_pieces(signal: NDArray, terms: NDArray, n_eq: float, ending: int, threads: int) -> NDArray:
+    """One signal on several threads. The cycles between its pieces are those of their residues."""
+    pieces = np.array_split(signal, min(threads, len(signal) // SAMPLES_PER_THREAD))
+    fused, results = fused_kernel(signal.dtype), np.empty((len(pieces) + 1, 1, len(terms)))
+
+    def count(k: int) -> tuple[int, NDArray]:
+        return fused(pieces[k][None], terms, n_eq, OPEN, results[k])
+
+    faults, residues = zip(*thread_map(count, range(len(pieces)), threads), strict=True)
+    if max(faults) >= 0:
+        raise gap_error(signal, skip=False)
+    fused(np.concatenate(residues, dtype=signal.dtype)[None], terms, n_eq, ending, results[-1])
+    largest, m = results.max(axis=(0, 1)), terms[:, 0]
+    return largest * np.sum((results / np.where(largest > 0, largest, 1)) ** m, (0, 1)) ** (1 / m)
 
 
 def _row_name(row: int, values: NDArray) -> str:

@@ -17,7 +17,9 @@ from windbeta.loads.simd import WORD, append_marked, append_places, compare_step
 
 BLOCK = 8192
 ROOM = BLOCK + 2 * WORD  # for a block's turning points, and what the vector steps write past them
+_STRETCH = 2048  # Samples that stay in the nearest cache until their turns are read.
 ONE, TWO, THREE = np.uint64(1), np.uint64(2), np.uint64(3)
+_MAGNITUDE = 2**63 - 1
 
 
 @kernel(inline="always")
@@ -31,48 +33,49 @@ def _copy_word(signal: NDArray, start: int, spare: NDArray) -> None:
 
 
 @kernel
-def find_turns(
-    signal: NDArray, spare: NDArray, points: NDArray, places: NDArray | None, offset: int
-) -> int:
+def find_turns(signal: NDArray, points: NDArray, places: NDArray | None, offset: int) -> int:
     """Write a signal's turning points and both its ends; give their number, or -1 at a gap.
 
-    A plateau counts once, at its last sample. `spare` holds 65 samples of the signal's type.
-    `places` gets the points' indices, counted from `offset`.
+    A plateau counts once, at its last sample. `places` gets the points' indices, counted from
+    `offset`.
     """
+    spare, found = np.empty(WORD + 1, signal.dtype), np.empty(_STRETCH + WORD, np.uint16)
     last = len(signal) - 1
     first = 0
     while first < last and signal[first + 1] == signal[first]:
         first += 1
-    count, gaps = 0, uint64(0)
+    count, gaps = uint64(0), uint64(0)
     # As if the signal had come from the other side, so that its start is a turn.
     rising = uint64(first < last and signal[first + 1] < signal[first])
     is_adjacent = signal.strides[0] == signal.itemsize
-    for start in range(first, last, WORD):
-        is_in_place = is_adjacent and start + WORD <= last
-        if is_in_place:
-            fetch_ahead(signal, start)
-            up, down = compare_steps(signal, start)
-        else:
-            _copy_word(signal, start, spare)
-            up, down = compare_steps(spare, np.int64(0))
-        gaps |= up & down
-        # A level step keeps the direction before it, as a carry runs through an addition.
-        rose = (~down + up + rising) ^ ~down ^ up
-        turns = (rose & down) | (~rose & up)
-        rising = (up | (rose & ~down)) >> uint64(WORD - 1)
+    for block in range(first, last, _STRETCH):
+        in_block = 0
+        for start in range(block, min(block + _STRETCH, last), WORD):
+            if is_adjacent and start + WORD <= last:
+                fetch_ahead(signal, start)
+                up, down = compare_steps(signal, start)
+            else:
+                _copy_word(signal, start, spare)
+                up, down = compare_steps(spare, np.int64(0))
+            gaps |= up & down
+            # A level step keeps the direction before it, as a carry runs through an addition.
+            rose = (~down + up + rising) ^ ~down ^ up
+            turns = (rose & down) | (~rose & up)
+            rising = (up | (rose & ~down)) >> uint64(WORD - 1)
+            in_block = append_places(start - block, turns, found, in_block)
+        for i in range(uint64(in_block)):
+            points[count + i] = signal[uint64(block) + found[i]]
         if places is not None:
-            append_places(offset + start, turns, places, count)
-        if is_in_place:
-            count = append_marked(signal, start, turns, points, count)
-        else:
-            count = append_marked(spare, 0, turns, points, count)
+            for i in range(uint64(in_block)):
+                places[count + i] = float(offset + block) + np.int32(found[i])
+        count += uint64(in_block)
     points[count] = signal[last]
     if places is not None:
         places[count] = offset + last
     # An infinite sample is a turning point, so only these need the test.
-    for i in range(uint64(count + 1)):
+    for i in range(count + ONE):
         gaps |= uint64(not abs(points[i]) < np.inf)
-    return -1 if gaps else count + 1
+    return -1 if gaps else int(np.int64(count)) + 1
 
 
 @kernel
@@ -109,10 +112,27 @@ def sweep_cycles(
     return found, count
 
 
+@kernel(inline="always")
+def _key(value: float) -> np.int64:
+    """A whole number that sorts as the value does."""
+    bits = np.float64(value).view(np.int64)
+    return ((bits & _MAGNITUDE) ^ (bits >> 63)) - (bits >> 63)
+
+
+@kernel
+def stack_keys(stack: NDArray, depth: int) -> NDArray:
+    """What `close_cycles` compares in place of the points on a stack, with as much room."""
+    keys = np.empty(len(stack), np.int64)
+    for i in range(depth):
+        keys[i] = _key(stack[i])
+    return keys
+
+
 @kernel
 def close_cycles(
     points: NDArray,
     stack: NDArray,
+    keys: NDArray,
     depth: int,
     ranges: NDArray,
     detail: tuple[NDArray, ...] | None,
@@ -121,28 +141,34 @@ def close_cycles(
 
     `detail` is the places of the points and of the stack, then room for the cycles' means, starts
     and ends.
+
+    A range is within its neighbours where their far ends reach as far as its own. That is tested on
+    whole numbers: the outcome is hard to predict, so the time until it is known sets the pace.
     """
-    top, count = uint64(depth), uint64(0)
+    top, count, flip = uint64(depth), uint64(0), np.int64(0)
     for i in range(len(points)):
-        point = points[i]
+        point, flip = points[i], ~flip  # All bits set at a valley, which reverses the order.
         if i < 2 and top >= ONE:
             # Where two blocks meet, the signal need not turn.
             latest = stack[top - ONE]
             if point == latest or (top >= TWO and (point > latest) == (latest > stack[top - TWO])):
                 top -= ONE
-        while top >= THREE:
+            flip = -np.int64(top >= ONE and point < stack[top - ONE])
+        key = _key(point)
+        while (
+            top >= THREE
+            and key ^ flip >= keys[top - TWO] ^ flip
+            and keys[top - ONE] ^ flip >= keys[top - THREE] ^ flip
+        ):
             start, end = stack[top - TWO], stack[top - ONE]
-            inner = abs(end - start)
-            if inner > min(abs(point - end), abs(start - stack[top - THREE])):
-                break
-            ranges[count] = inner
+            ranges[count] = abs(end - start)
             if detail is not None:
                 detail[2][count] = 0.5 * (start + end)
                 detail[3][count] = detail[1][top - TWO]
                 detail[4][count] = detail[1][top - ONE]
             count += ONE
             top -= TWO
-        stack[top] = point
+        stack[top], keys[top] = point, key
         if detail is not None:
             detail[1][top] = detail[0][i]
         top += ONE

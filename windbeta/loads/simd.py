@@ -11,9 +11,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 WORD = 64
-_LANES = 8
+_REGISTER = 256  # bits
 _GROUP = 4  # float64 values in an AVX2 register
-_DOUBLE = ir.DoubleType()
 _CACHE_LINE = 64
 _BYTES_AHEAD = 4096
 
@@ -42,21 +41,27 @@ def compare_steps(_: Any, samples: Any, first: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = _address(context, builder, signature.args[0], *arguments)
         element, word = context.get_data_type(samples.dtype), ir.IntType(WORD)
+        width = samples.dtype.bitwidth
+        lanes = _REGISTER // width
+        bits = ir.VectorType(ir.IntType(width), lanes)
 
         def load(offset: int) -> Any:
-            return builder.load(_vector_at(builder, data, word(offset), _LANES, element), align=1)
+            return builder.load(_vector_at(builder, data, word(offset), lanes, element), align=1)
 
-        def bits(operator: str, left: Any, right: Any, offset: int) -> Any:
-            found = builder.fcmp_unordered(operator, left, right)
-            found = builder.zext(builder.bitcast(found, ir.IntType(_LANES)), word)
-            return builder.shl(found, word(offset))
-
-        up, down = word(0), word(0)
-        for offset in range(0, WORD, _LANES):
-            before, after = load(offset), load(offset + 1)
-            up = builder.or_(up, bits(">", after, before, offset))
-            down = builder.or_(down, bits("<", after, before, offset))
-        return context.make_tuple(builder, signature.return_type, (up, down))
+        words, name = [word(0), word(0)], f"llvm.vector.reduce.or.v{lanes}i{width}"
+        for start in range(0, WORD, width):
+            # Each lane gathers its own bits, since moving flags across lanes is slow.
+            found, own = [bits(None), bits(None)], bits([1 << lane for lane in range(lanes)])
+            for at in range(start, start + width, lanes):
+                before, after = load(at), load(at + 1)
+                for k, operator in enumerate("><"):
+                    holds = builder.fcmp_unordered(operator, after, before)
+                    found[k] = builder.or_(found[k], builder.select(holds, own, bits(None)))
+                own = builder.shl(own, bits([lanes] * lanes))
+            for k, each in enumerate(found):
+                part = builder.zext(_call(builder, name, bits.element, each), word)
+                words[k] = builder.or_(words[k], builder.shl(part, word(start)))
+        return context.make_tuple(builder, signature.return_type, words)
 
     return types.UniTuple(types.uint64, 2)(samples, first), generate
 
@@ -78,23 +83,18 @@ def fetch_ahead(_: Any, samples: Any, first: Any) -> Any:
 
 @intrinsic
 def append_marked(_: Any, source: Any, first: Any, marks: Any, target: Any, count: Any) -> Any:
-    """Of 64 adjacent values from index `first`, copy those whose bit is set in `marks`.
+    """Of 64 adjacent float64 values from index `first`, copy those whose bit is set in `marks`.
 
-    They go, as float64, to `target` from index `count`. Gives the new count. Up to four values
-    past it are overwritten.
+    They go to `target` from index `count`. Gives the new count. Up to four values past it are
+    overwritten.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = _address(context, builder, signature.args[0], *arguments[:2])
         room = _address(context, builder, signature.args[3], *arguments[3:])
-        element = context.get_data_type(source.dtype)
-
-        def read(index: Any, lanes: int) -> Any:
-            group = builder.load(_vector_at(builder, values, index, lanes, element), align=1)
-            doubles = ir.VectorType(_DOUBLE, lanes)
-            return group if element == _DOUBLE else builder.fpext(group, doubles)
-
-        _copy_marked(context, builder, read, arguments[2], room)
+        has_shuffle = "+avx2" in context.codegen().magic_tuple()[2]
+        copy = _copy_by_shuffles if has_shuffle else _copy_bit_by_bit
+        copy(builder, values, arguments[2], room)
         return builder.add(arguments[4], builder.ctpop(arguments[2]))
 
     return types.int64(source, types.int64, types.uint64, target, types.int64), generate
@@ -102,40 +102,39 @@ def append_marked(_: Any, source: Any, first: Any, marks: Any, target: Any, coun
 
 @intrinsic
 def append_places(_: Any, first: Any, marks: Any, target: Any, count: Any) -> Any:
-    """As `append_marked`, for the 64 whole numbers from `first`."""
+    """Of the 64 whole numbers from `first`, write those whose bit is set in `marks`.
+
+    They go to the uint16 `target` from index `count`. Gives the new count. Up to eight values past
+    it are overwritten.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        room = _address(context, builder, signature.args[2], *arguments[2:])
-        start = builder.sitofp(arguments[0], _DOUBLE)
+        start, marks, room, count = arguments
+        room, word = _address(context, builder, target, room, marks.type(0)), marks.type
+        row = ir.VectorType(ir.IntType(16), 8)
+        rows = [row(sorted(range(8), key=lambda bit: not byte >> bit & 1)) for byte in range(256)]
+        table = cgutils.global_constant(builder, "set_bits", ir.ArrayType(row, 256)(rows))
+        start = builder.insert_element(row(None), builder.trunc(start, row.element), word(0))
+        start = builder.shuffle_vector(start, start, ir.VectorType(ir.IntType(32), 8)(None))
+        for offset in range(0, WORD, 8):
+            byte = builder.and_(builder.lshr(marks, word(offset)), word(255))
+            places = builder.add(builder.load(builder.gep(table, [word(0), byte])), start)
+            builder.store(places, _vector_at(builder, room, count, 8, row.element), align=1)
+            start, count = builder.add(start, row([8] * 8)), builder.add(count, builder.ctpop(byte))
+        return count
 
-        def spread(value: Any, lanes: int) -> Any:
-            one = builder.bitcast(value, ir.VectorType(_DOUBLE, 1))
-            return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
-
-        def read(index: Any, lanes: int) -> Any:
-            steps = ir.VectorType(_DOUBLE, lanes)([float(lane) for lane in range(lanes)])
-            steps = builder.fadd(steps, spread(builder.sitofp(index, _DOUBLE), lanes))
-            return builder.fadd(spread(start, lanes), steps)
-
-        _copy_marked(context, builder, read, arguments[1], room)
-        return context.get_dummy_value()
-
-    return types.none(types.int64, types.uint64, target, types.int64), generate
-
-
-def _copy_marked(context: Any, builder: Any, read: Any, marks: Any, room: Any) -> None:
-    """`read(index, lanes)` gives a vector of the float64 values from that index."""
-    has_shuffle = "+avx2" in context.codegen().magic_tuple()[2]
-    (_copy_by_shuffles if has_shuffle else _copy_bit_by_bit)(builder, read, marks, room)
+    return types.int64(types.int64, types.uint64, target, types.int64), generate
 
 
-def _copy_by_shuffles(builder: Any, read: Any, marks: Any, room: Any) -> None:
+def _copy_by_shuffles(builder: Any, values: Any, marks: Any, room: Any) -> None:
     """Move each group's marked values to the front of a register, and store all of it."""
     word = marks.type
     halves = ir.VectorType(ir.FloatType(), 2 * _GROUP)  # The shuffle moves 32 bits at a time.
     orders, count = _shuffle_orders(builder.module), word(0)
     for offset in range(0, WORD, _GROUP):
-        group = builder.bitcast(read(word(offset), _GROUP), halves)
+        group = builder.load(
+            _vector_at(builder, values, word(offset), 2 * _GROUP, halves.element), align=1
+        )
         chosen = builder.and_(builder.lshr(marks, word(offset)), word(2**_GROUP - 1))
         order = builder.load(builder.gep(orders, [word(0), chosen]))
         moved = _call(builder, "llvm.x86.avx2.permps", halves, group, order)
@@ -154,10 +153,10 @@ def _shuffle_orders(module: Any) -> Any:
     return cgutils.global_constant(module, "shuffle_orders", table)
 
 
-def _copy_bit_by_bit(builder: Any, read: Any, marks: Any, room: Any) -> None:
+def _copy_bit_by_bit(builder: Any, values: Any, marks: Any, room: Any) -> None:
     left = cgutils.alloca_once_value(builder, marks)
     with cgutils.for_range(builder, builder.ctpop(marks)) as loop:
         bits = builder.load(left)
-        value = read(builder.cttz(bits, ir.IntType(1)(1)), 1)
-        builder.store(value, _vector_at(builder, room, loop.index, 1, _DOUBLE), align=1)
+        value = builder.load(builder.gep(values, [builder.cttz(bits, ir.IntType(1)(1))]))
+        builder.store(value, builder.gep(room, [loop.index]))
         builder.store(builder.and_(bits, builder.sub(bits, bits.type(1))), left)

@@ -228,7 +228,7 @@ def axis_cycles(bending: NDArray, basis: NDArray) -> tuple[NDArray, NDArray, NDA
     points, stack = np.empty(size + 1), np.empty(2 * size + 2)
     ranges, residues = np.empty(2 * axes * (size + 1)), np.empty(axes * (size + 1))
     counts, lengths = np.zeros((axes, 3), np.int64), np.zeros(axes, np.int64)
-    counted, kept = 0, 0
+    counted, kept, keys = 0, 0, np.empty(len(stack), np.int64)
     for axis in range(axes):
         north, east = basis[axis, 0], basis[axis, 1]
         points[0] = last = north * bending[0, 0] + east * bending[1, 0]
@@ -241,7 +241,7 @@ def axis_cycles(bending: NDArray, basis: NDArray) -> tuple[NDArray, NDArray, NDA
                 points[top], last, heading = value, value, step
         empty = np.int64(0)
         depth, counts[axis, 0] = close_cycles(
-            points[: top + 1], stack, empty, ranges[counted:], None
+            points[: top + 1], stack, keys, empty, ranges[counted:], None
         )
         counted += counts[axis, 0]
         for i in range(depth):
@@ -251,7 +251,7 @@ def axis_cycles(bending: NDArray, basis: NDArray) -> tuple[NDArray, NDArray, NDA
         counts[axis, 1], lengths[axis] = depth - 1, depth
         counted += depth - 1
         again = residues[kept : kept + depth]
-        counts[axis, 2] = close_cycles(again, stack, depth, ranges[counted:], None)[1]
+        counts[axis, 2] = close_cycles(again, stack, keys, depth, ranges[counted:], None)[1]
         counted += counts[axis, 2]
         kept += depth
     return ranges[:counted], counts, residues[:kept], lengths
