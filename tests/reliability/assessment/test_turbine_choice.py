@@ -107,3 +107,22 @@ def test_the_table_of_classes_has_the_verdicts_of_each_assessment(models, consta
     for name in table["design_class"].values:
         expected = wb.assess(*given, design_class=name, **keys)["verdict_reason"].item()
         assert table["verdict_reason"].sel(design_class=name).item() == expected
+
+
+@pytest.mark.filterwarnings("ignore:The loads hold only")
+@pytest.mark.parametrize("planner", ["farm_curtailment", "sector_curtailment"])
+def test_a_curtailment_plan_tells_where_the_other_turbine_would_still_fail(
+    models, planner, tmp_path
+):
+    given, plan_for = (site(0.95, 1.12), None, "IIB"), getattr(wb.reliability, planner)
+    model = models["steep"].standing_for(150)
+    with pytest.warns(wb.WindbetaWarning, match="another reference turbine.*T1 outside"):
+        plan = plan_for(model, *given)
+    curtailed = wb.assess(model, *given, curtailment=plan).sel(reference_turbine="flat")
+    expected = max(curtailed[f"{kind}_index_by_reference"].item() for kind in ("load", "beta"))
+    assert plan["load_index"].item() <= 1 < expected
+    assert plan["other_reference_index"].item() == pytest.approx(expected)
+    report = tmp_path / "report.html"
+    wb.report.write_report(wb.assess(model, *given), report, analyses={"curtailment": plan})
+    assert "the curtailment plan leaves T1 outside" in report.read_text(encoding="utf-8")
+    assert "other_reference_index" not in plan_for(models["steep"], *given)

@@ -40,12 +40,19 @@ class ReferenceFarms:
             return {}
         found = {name: {key: np.full_like(own[key], np.nan) for key in _INDICES} for name in names}
         found[turbine.name] = own
-        if _stands_for_another(turbine, self._wind):
-            found |= {name: self._by(name, assessor) for name in names if name != turbine.name}
+        found |= self.others(assessor)
         return {
             f"{key}_by_reference": np.stack([found[name][key] for name in names], axis=-1)
             for key in _INDICES
         }
+
+    def others(self, assessor: Assessor) -> dict[str, dict[str, NDArray]]:
+        """The indices by each other reference turbine; none unless the model is a stand-in."""
+        turbine = assessor.turbine
+        if not reference.is_reference(turbine) or not _stands_for_another(turbine, self._wind):
+            return {}
+        names = (name for name in reference.REFERENCE_TURBINES if name != turbine.name)
+        return {name: self._by(name, assessor) for name in names}
 
     def _by(self, name: str, assessor: Assessor) -> dict[str, NDArray]:
         layout, design_class = self._wind.layout, assessor.design_class

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from windbeta.climate import DesignClass, Layout
+from windbeta.climate.farm.farm_wind import FarmWind
 from windbeta.climate.farm.spacing import as_layout
 from windbeta.climate.farm.turbine_climates import Climates
 from windbeta.errors import some, warn
@@ -19,6 +20,7 @@ from windbeta.reliability.assessment.farm_loads import FarmLoads
 from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.verdict import beyond_fatigue
 from windbeta.reliability.decisions.linearised import LinearisedAssessment
+from windbeta.reliability.decisions.plan_by_reference import with_other_references
 from windbeta.reliability.integration.wake_sums import DIRECTIONS
 from windbeta.reliability.uncertainty.propagation import taylor_sigma
 from windbeta.validation import with_keywords
@@ -63,7 +65,8 @@ def sector_curtailment(
     assessor = prepare(turbine, design_class, with_keywords(Options, options, keywords))
     assessor, layout = assessor.curtailed(None), as_layout(layout, climate)
     results = assess_prepared(assessor, climate, layout)
-    found = _plan_farm(assessor, climate, layout, results)
+    wind = farm_wind(assessor, climate, layout)
+    found = _plan_farm(assessor, wind, results)
     found["not_cured"] = np.where(layout.existing, "", beyond_fatigue(results))
     if (rows := np.flatnonzero(found["not_cured"] != "")).size:
         warn(
@@ -80,13 +83,14 @@ def sector_curtailment(
         "not_cured": ("1", "What rules the turbine out, whatever the plan"),
     }
     dimensions = ("turbine", "direction")
-    return xr.Dataset(
+    plan = xr.Dataset(
         {
             key: (dimensions[: found[key].ndim], found[key], {"units": unit, "long_name": text})
             for key, (unit, text) in described.items()
         },
         {"turbine": list(layout.name), "direction": results["direction"]},
     )
+    return with_other_references(plan, assessor, climate, wind, results)
 
 
 class _Position(NamedTuple):
@@ -101,10 +105,8 @@ class _Position(NamedTuple):
     design_load: NDArray
 
 
-def _plan_farm(
-    assessor: Assessor, climate: Climates, layout: Layout, results: xr.Dataset
-) -> dict[str, NDArray]:
-    loads = assessor.farm_loads(farm_wind(assessor, climate, layout))
+def _plan_farm(assessor: Assessor, wind: FarmWind, results: xr.Dataset) -> dict[str, NDArray]:
+    layout, loads = wind.layout, assessor.farm_loads(wind)
     positions, outlook = _positions(assessor, loads, results), LinearisedAssessment(results)
     running = np.ones((len(layout), len(DIRECTIONS)), dtype=bool)
     load_index = results["load_index"].to_numpy()

@@ -18,6 +18,7 @@ from windbeta.reliability.assessment.climate_checks import farm_wind
 from windbeta.reliability.assessment.options import Options
 from windbeta.reliability.assessment.verdict import beyond_fatigue
 from windbeta.reliability.decisions.linearised import LinearisedAssessment
+from windbeta.reliability.decisions.plan_by_reference import with_other_references
 from windbeta.reliability.decisions.stop_search import Block, Segments, StopSearch
 from windbeta.reliability.integration.inflow import farm_inflows
 from windbeta.reliability.integration.integrator import Integrator
@@ -82,6 +83,7 @@ def farm_curtailment(
     -------
     The plan, which `assess` takes as `curtailment` and `curtailment_table` turns into rows. By
     turbine it has `sectors`, `energy_loss`, `added_stops`, and both indices as `assess` finds them.
+    Where a reference turbine stands for another, it also has `other_reference_index`.
 
     Examples
     --------
@@ -119,7 +121,7 @@ def farm_curtailment(
     if net_energy:
         left = gross * wake_efficiency(turbine, wind, edges, stopped)
         found["net_energy_loss"] = np.sum(energy - left, axis=(1, 2))
-    return xr.Dataset(
+    plan = xr.Dataset(
         {
             key: (dimensions, found[key], {"units": unit, "long_name": text})
             for key, (dimensions, unit, text) in _VARIABLES.items()
@@ -127,6 +129,7 @@ def farm_curtailment(
         },
         {"turbine": list(layout.name), "direction": results["direction"]},
     )
+    return with_other_references(plan, assessor, climate, wind, results)
 
 
 class _Limits:

@@ -4,13 +4,14 @@ from typing import Any
 
 import xarray as xr
 
+from windbeta.reliability.decisions.plan_by_reference import fails_by_another
 from windbeta.report.sections.section import Analyses
 from windbeta.report.selection import MOST_NAMED, listed
 
 
 def content(_: xr.Dataset, analyses: Analyses) -> dict[str, Any]:
     """What the plans leave."""
-    return {"not_cured": _not_cured(analyses["curtailment"])}
+    return {"not_cured": _left(analyses["curtailment"])}
 
 
 def summary(_: xr.Dataset, analyses: Analyses) -> list[str]:
@@ -26,7 +27,11 @@ def summary(_: xr.Dataset, analyses: Analyses) -> list[str]:
     head = "Curtailment that brings both indices to 1:"
     if not lines:
         head = "No new turbine's fatigue calls for curtailment."
-    return [head, *lines, *_not_cured(analyses["curtailment"])]
+    return [head, *lines, *_left(analyses["curtailment"])]
+
+
+def _left(plans: xr.Dataset) -> list[str]:
+    return [*_not_cured(plans), *fails_by_another(plans)]
 
 
 def _not_cured(plans: xr.Dataset) -> list[str]:

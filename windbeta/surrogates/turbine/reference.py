@@ -9,7 +9,10 @@ from windbeta.surrogates.turbine.model import Turbine, read_turbine
 REFERENCE_TURBINES = ("nrel5mw", "iea34")
 DATA_FOLDER = Path(__file__).parent / "data"
 # The hashes of earlier releases' tables: a saved copy of their model is a reference turbine too.
-_EARLIER_TABLES = ("f633b194c84a86ab34ce7de6cecfb88023c6e3d8084f5aa1cf2562ff1b27635c",)
+_EARLIER_TABLES = (
+    "f633b194c84a86ab34ce7de6cecfb88023c6e3d8084f5aa1cf2562ff1b27635c",
+    "ceeed5b2d3a90e9417497a59d99a17b8519a3c0abff3fb484d9fc573711c62d6",
+)
 
 
 def reference_folder(name: str = "nrel5mw") -> Path:
