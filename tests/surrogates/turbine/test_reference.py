@@ -89,11 +89,7 @@ def test_the_direct_runs_are_class_iib_and_were_not_fitted(shipped, direct):
 
 
 @pytest.mark.parametrize("name", ["tower", "drivetrain", "blades"])
-def test_the_lifetime_load_is_within_2_5_percent_of_direct_openfast_runs(
-    shipped, direct, name, request
-):
-    if (shipped.name, name) == ("iea34", "tower"):
-        request.applymarker(pytest.mark.xfail(strict=True, reason="it reads 4% high"))
+def test_the_lifetime_load_is_within_2_5_percent_of_direct_openfast_runs(shipped, direct, name):
     model, runs = lifetime_loads(shipped, direct, name)
     assert model == pytest.approx(runs, rel=0.025)
 
