@@ -1,6 +1,6 @@
 """The wind that each turbine of a farm sees. Checks and loads both take it from here."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from windbeta.climate.farm.large_farm import (
     raised_turbulence,
 )
 from windbeta.climate.farm.layout import Layout
+from windbeta.climate.farm.spacing import as_layout
 from windbeta.climate.farm.thrust import Thrust, thrust_at
 from windbeta.climate.farm.turbine_climates import (
     Batch,
@@ -27,7 +28,7 @@ from windbeta.climate.farm.turbine_climates import (
 )
 from windbeta.climate.farm.wakes import WakeSegments, wake_segments, wake_turbulence
 from windbeta.climate.joint import SPEED_UP_RULES, STRUCTURE_CORRECTION, Climate
-from windbeta.errors import InputError, choose, some
+from windbeta.errors import choose, some
 from windbeta.validation import number
 
 _BATCH_CELLS = 12_000  # turbines times sectors, which bounds the memory of a batch
@@ -79,11 +80,7 @@ class FarmWind:
         large_farm: bool = True,
         speed_up_turbulence: str = "deviation",
     ) -> None:
-        if layout is None and isinstance(climate, Mapping) and len(climate) > 1:
-            raise InputError("Several climates need a layout. Give a layout, or one climate.")
-        if not isinstance(layout, Layout | None):
-            raise InputError("The layout must be a Layout. Make one with read_layout.")
-        self.layout = layout = Layout([0.0], [0.0]) if layout is None else layout
+        self.layout = layout = as_layout(layout, climate)
         self.large_farm = choose("large_farm", large_farm, (True, False))
         self.speed_up_turbulence = choose(
             "speed_up_turbulence", speed_up_turbulence, SPEED_UP_RULES
